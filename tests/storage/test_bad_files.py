@@ -58,7 +58,7 @@ def test_a_hole_in_the_middle_is_noticed(tmp_path, form):
         (b'<?xml version="1.0"?><Error><Code>AccessDenied', "is a web page"),
         (b'{"error": "quota"}', "is JSON"),
         (b"PK\x03\x04 data.grib GRIB\0\0\0\x01", "zip archive. Unzip it"),
-        (gzip.compress(b"CDF\x01"), "gunzip"),
+        (gzip.compress(b"CDF\x01", mtime=0), "gunzip"),
         (b"version https://git-lfs.github.com/spec/v1", "git lfs pull"),
         (b"date,tmax\n2020-01-01,3\n", "is not NetCDF, zarr"),
         (b"CDF\x01" + b"\xff" * 200, "garbled"),

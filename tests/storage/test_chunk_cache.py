@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -87,10 +86,14 @@ def test_a_chunk_that_is_read_whole_is_not_kept():
 
 def test_racing_threads_decode_once_and_share_the_work():
     source, threads = Source((8, 10, 10), (1, 10, 10), 2**20), []
+    second = threading.Event()
 
     def slow(position):
+        """The first decode lasts until another thread has begun one."""
         threads.append(threading.get_ident())
-        time.sleep(0.02)
+        if len(set(threads)) > 1:
+            second.set()
+        assert second.wait(300)
         return source.decode(position)
 
     with ThreadPoolExecutor(4) as pool:
@@ -107,11 +110,13 @@ def test_a_failed_decode_reaches_every_waiting_thread_and_is_not_kept():
     source, index = Source((4, 4), (4, 4), 2**20), (slice(0, 1), slice(0, 1))
 
     def failing(position):
-        time.sleep(0.01)
+        submitted.wait()
         raise EOFError
 
+    submitted = threading.Event()
     with ThreadPoolExecutor(3) as pool:
         futures = [pool.submit(source.check, index, failing) for _ in range(3)]
+        submitted.set()
     assert [type(future.exception()) for future in futures] == [EOFError] * 3
     source.check(index)
 
