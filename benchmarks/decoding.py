@@ -25,8 +25,8 @@ from typing import Any
 import numpy as np
 
 from gridrad.core.chunk_cache import counters, scattered
-from gridrad.inputs.storage.files import expand
-from gridrad.inputs.storage.opening import open_file, read_values
+from gridrad.inputs.open.files import expand
+from gridrad.inputs.open.opening import open_file, read_values
 
 DEFLATE = {"zlib": True, "complevel": 4, "shuffle": True}
 PACKED = {"dtype": "int16", "scale_factor": 0.01, "_FillValue": -9999}

@@ -17,7 +17,7 @@ from rasterio.warp import Resampling, reproject
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
-from gridrad.inputs.space.regrid import onto
+from gridrad.inputs.regrid.onto import onto
 
 DAYS, BLOCK = 32, 500
 

@@ -10,8 +10,8 @@ from gridrad.core.errors import GridradError, GridradWarning
 from gridrad.core.version import __version__
 
 if TYPE_CHECKING:
-    from gridrad.jobs.estimate import estimate
-    from gridrad.jobs.run import run
+    from gridrad.runs.estimate import estimate
+    from gridrad.runs.run import run
 
 __all__ = ["GridradError", "GridradWarning", "__version__", "estimate", "run"]
 
@@ -19,5 +19,5 @@ __all__ = ["GridradError", "GridradWarning", "__version__", "estimate", "run"]
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the command line starts without xarray.
     if name in ("estimate", "run"):
-        return getattr(import_module(f"gridrad.jobs.{name}"), name)
+        return getattr(import_module(f"gridrad.runs.{name}"), name)
     raise AttributeError(f"module 'gridrad' has no attribute {name!r}")

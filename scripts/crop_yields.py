@@ -19,9 +19,9 @@ import pandas as pd
 import xarray as xr
 
 import gridrad
-from gridrad.core.settings.export import ExportSettings
 from gridrad.crops.export import export
-from gridrad.physics.models import DIFFUSE, MODELS
+from gridrad.crops.settings import ExportSettings
+from gridrad.model.table import DIFFUSE, MODELS
 from pipelines.yield_map import crop_models
 
 COLUMNS = {

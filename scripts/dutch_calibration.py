@@ -10,12 +10,12 @@ import warnings
 
 import numpy as np
 
+from gridrad.calibration.calibrate import fit_and_score
+from gridrad.calibration.crossvalidation import Comparison
+from gridrad.calibration.settings import CalibrateSettings
 from gridrad.core.errors import GridradWarning
-from gridrad.core.settings.calibrate import CalibrateSettings
 from gridrad.core.variables import INPUTS
-from gridrad.jobs.calibrate import fit_and_score
-from gridrad.physics.models import MODELS
-from gridrad.stations.crossvalidation import Comparison
+from gridrad.model.table import MODELS
 
 
 def left_out(stations: str, model: str, by_month: bool) -> Comparison:

@@ -12,7 +12,8 @@ import numpy as np
 
 from gridrad.core.types import Array
 from gridrad.core.variables import INPUTS
-from gridrad.physics import air, band_form, spectrum, sun
+from gridrad.physics import air, band_form, sun
+from gridrad.spectra import spectrl2
 
 FITTED = ("uv", "vis", "ir1", "ir2", "par", "par_photons")
 FLOOR = 0.01
@@ -45,7 +46,7 @@ def sample(count: int, seed: int) -> Days:
     near_pole = (noon < 23.45) & (rng.random(count) < 0.4)
     declination = np.where(near_pole, noon * between(-1, 1), declination)
     latitude = 90 + declination - noon
-    state = spectrum.Air(
+    state = spectrl2.Air(
         between(INPUTS["pressure"].low, INPUTS["pressure"].high, 0.7) / air.SEA_LEVEL_PRESSURE,
         between(0, INPUTS["water_vapour"].high, 3),
         between(INPUTS["ozone"].low, INPUTS["ozone"].high, 1.3),
@@ -53,15 +54,15 @@ def sample(count: int, seed: int) -> Days:
     )
     albedo = between(0, 1)
     parts = [
-        spectrum.daily_bands(
-            latitude[cut], declination[cut], spectrum.Air(*(v[cut] for v in state[:4])), albedo[cut]
+        spectrl2.daily_bands(
+            latitude[cut], declination[cut], spectrl2.Air(*(v[cut] for v in state[:4])), albedo[cut]
         )
         for cut in np.array_split(np.arange(count), -(-count // 1000))
     ]
     return Days(
         sun.extraterrestrial_radiation(latitude, declination, 1.0),
         band_form.coordinates(band_form.sun_path(latitude, declination), *state[:4], albedo),
-        {band: np.concatenate([part[band] for part in parts]) for band in spectrum.BANDS},
+        {band: np.concatenate([part[band] for part in parts]) for band in spectrl2.BANDS},
     )
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from gridrad.core.types import Array
-from gridrad.engine.arguments import argument_names
-from gridrad.physics.models import MODELS
+from gridrad.model.arguments import argument_names
+from gridrad.model.table import MODELS
 from scripts.stations import Station, load
 
 

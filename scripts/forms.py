@@ -1,6 +1,6 @@
 """The terms of the fitted models, and the cases that they are fitted on.
 
-gridrad/engine/terms/predictors.py defines each predictor. A switch comes first in its product, so that the
+gridrad/model/terms/predictors.py defines each predictor. A switch comes first in its product, so that the
 rest is not computed where it is off. Predictors that vary by row alone come early, while sums are small.
 """
 

@@ -16,11 +16,11 @@ import numpy as np
 import pandas as pd
 
 from gridrad.core.days import GREGORIAN, Days
-from gridrad.engine.arrays import DailyArray
-from gridrad.inputs.space.crs import distance
-from gridrad.inputs.space.extent import points_grid
-from gridrad.jobs.generated import Dated, Generated
-from gridrad.physics import generator
+from gridrad.generator import equations
+from gridrad.generator.generated import Dated, Generated
+from gridrad.inputs.place.crs import distance
+from gridrad.inputs.place.extent import points_grid
+from gridrad.model.arrays import DailyArray
 from gridrad.stations.screening import top_of_atmosphere
 
 MEMBERS = 5
@@ -56,7 +56,7 @@ def figures(radiation: pd.Series, table: pd.DataFrame) -> dict[str, float]:
         "mean": radiation.mean(),
         "spread": away.std(),
         "lag 1": (away / table["top"]).autocorr(),
-        "dry - wet": away[rain < generator.WET].mean() - away[rain >= generator.WET].mean(),
+        "dry - wet": away[rain < equations.WET].mean() - away[rain >= equations.WET].mean(),
         "monthly": away.resample("MS").mean().std(),
     }
 
@@ -64,12 +64,12 @@ def figures(radiation: pd.Series, table: pd.DataFrame) -> dict[str, float]:
 def constants(table: pd.DataFrame) -> dict[str, float]:
     clearness, rain = table["global_mj"] / table["top"], table["precip_mm"]
     mean = seasonal(clearness)
-    dry, wet = (seasonal(clearness.where(days)) for days in (rain < generator.WET, rain >= generator.WET))
-    share = seasonal((rain >= generator.WET).astype(float))
+    dry, wet = (seasonal(clearness.where(days)) for days in (rain < equations.WET, rain >= equations.WET))
+    share = seasonal((rain >= equations.WET).astype(float))
     weight = (share * (1 - share)).where((dry - wet).notna())
     return {
         "DISPERSION": (clearness - mean).var()
-        / (mean * (np.maximum(mean + 0.06, generator.CEILING) - mean)).mean(),
+        / (mean * (np.maximum(mean + 0.06, equations.CEILING) - mean)).mean(),
         "CONTRAST": ((dry - wet) * weight).mean() / (mean * weight).mean(),
         "LAG_1": (clearness - mean).autocorr(),
     }
@@ -82,7 +82,7 @@ def generated(station: pd.Series, table: pd.DataFrame, case: tuple[str, bool, bo
         Dated(DailyArray(table[name].values[:, None, None], table["day"].values), days)
         for name in ("global_mj", "precip_mm")
     )
-    grid, length = points_grid([station.lat], [station.lon]), generator.CORRELATION_KM
+    grid, length = points_grid([station.lat], [station.lon]), equations.CORRELATION_KM
     field = Generated(grid, GREGORIAN, record, measured, rain if with_rain else None, method, 0, 7, length)
     for member in range(MEMBERS):
         values = replace(field, member=member).read(days.numbers, slice(0, 1), slice(0, 1))[:, 0, 0]

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from gridrad.core.fields import Weather
-from gridrad.core.settings.inputs import WeatherSettings
-from gridrad.core.settings.model import ModelSettings
 from gridrad.core.types import Array
-from gridrad.engine.arrays import compute_arrays
-from gridrad.engine.recipe import make_recipe
-from gridrad.engine.tile import Ingredients
+from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather
+from gridrad.model.arrays import compute_arrays
+from gridrad.model.recipe import make_recipe
+from gridrad.model.settings import ModelSettings
+from gridrad.model.tile import BoundRecipe
 from scripts.forms import HUMIDITY, TR, T
 from scripts.stations import Station
 
@@ -33,10 +33,8 @@ class Scene:
         grid, days = self.weather.grid, self.weather.days
         fields = {name: self.weather.fields[name] for name in (*inputs, "elevation")}
         recipe = make_recipe(ModelSettings(model=model, variables=("global_radiation",)), fields)
-        ingredients, numbers = Ingredients(recipe, days.calendar, fields), np.array(days.numbers)
-        found = compute_arrays(
-            ingredients, numbers, grid.shape, *grid.latlon(), by_row=grid.kind == "geographic"
-        )
+        bound, numbers = BoundRecipe(recipe, days.calendar, fields), np.array(days.numbers)
+        found = compute_arrays(bound, numbers, grid.shape, *grid.latlon(), by_row=grid.kind == "geographic")
         return found["global_radiation"]
 
 

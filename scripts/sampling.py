@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrad.core.types import Array
-from gridrad.engine.terms.predictors import predictor
-from gridrad.engine.tile import Slab
-from gridrad.physics.models import MODELS
+from gridrad.model.slab import Slab
+from gridrad.model.table import MODELS
+from gridrad.model.terms.predictors import predictor
 from scripts.solvers import Sample
 from scripts.stations import Change, Station, unchanged
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrad.core.types import Array
-from gridrad.physics.models import SHARED_PARAMETERS
+from gridrad.model.table import SHARED_PARAMETERS
 from scripts.score_longwave import series
 from scripts.stations import Station, load
 

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridrad.core.settings.model import ModelSettings
 from gridrad.core.types import Array
-from gridrad.engine.arrays import DailyArray, StaticArray
-from gridrad.engine.recipe import make_recipe
-from gridrad.engine.tile import Ingredients, Slab, Tile
+from gridrad.model.arrays import DailyArray, StaticArray
+from gridrad.model.recipe import make_recipe
+from gridrad.model.settings import ModelSettings
+from gridrad.model.slab import Slab
+from gridrad.model.terms import DAILY_SERIES, TERMS
+from gridrad.model.tile import BoundRecipe, Tile
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("GRIDRAD_TEST_DATA", ROOT.parent / "shared" / "data"))
@@ -58,12 +60,12 @@ class Station:
         recipe = make_recipe(ModelSettings(model=model, **settings), [*fields, "elevation"])
         copies = max(values.shape[1] for values in weather.values())
         tile = Tile(
-            Ingredients(recipe, "standard", {**fields, "elevation": height}),
+            BoundRecipe(recipe, "standard", {**fields, "elevation": height}),
             (range(days[0], days[-1] + 1), slice(0, 1), slice(0, copies)),
             lambda: (np.full((1, 1), self.lat), np.full((1, 1), self.lon)),
             by_row=True,
         )
-        return Slab(tile, 0, len(days))
+        return Slab(tile, range(len(days)), TERMS, DAILY_SERIES)
 
 
 def load(data: Path = DATA) -> list[Station]:

@@ -1,7 +1,13 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
+
+import gridrad
+from tests import weather
+from tests.weather import UNITS
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -37,3 +43,29 @@ def cli(capsys):
         return (code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def make_store(tmp_path):
+    """Runs gridrad on a Dataset, which is saved as weather.nc."""
+
+    def make(weather, name="radiation.zarr", source="weather.nc", **settings):
+        weather.to_netcdf(tmp_path / source)
+        inputs = {n: f"{tmp_path / source}#{n}" for n in weather.data_vars if n in (*UNITS, "wind")}
+        gridrad.run(**{**inputs, "model": "ritchie", **settings}, output=tmp_path / name)
+        return tmp_path / name
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def job(tmp_path_factory):
+    """A job of 3 x 3 blocks, one row of them at sea, and the values of an undisturbed run of it."""
+    folder = tmp_path_factory.mktemp("job")
+    ds = weather.grid(days=400, shape=(530, 6))
+    ds["tmax"][:, 512:] = np.nan
+    settings = {**weather.save(ds, folder / "weather.zarr"), "model": "ritchie", "chunks": "64,256,6"}
+    summary = gridrad.run(**settings, output=folder / "reference.zarr")
+    assert summary.blocks == 9
+    expected = weather.load(folder / "reference.zarr")
+    return SimpleNamespace(weather=ds, settings=settings, words=weather.flags(settings), expected=expected)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from gridrad.cli.flags import given, with_flags
-from gridrad.core.settings.base import validated
-from gridrad.products.settings import AggregateSettings
+from gridrad.core.settings import validated
+from gridrad.maps.settings import AggregateSettings
 
 SOURCE = typer.Argument(
     metavar="SOURCE",
@@ -26,6 +26,6 @@ def command(source: Annotated[str, SOURCE], **flags: Any) -> None:
     gridrad aggregate daily.zarr --polygons districts.geojson -o districts.csv
     """
     from gridrad.cli.progress import ShownProgress
-    from gridrad.products.aggregate import aggregate
+    from gridrad.maps.aggregate import aggregate
 
     typer.echo(aggregate(source, validated(AggregateSettings, given(flags)), ShownProgress()))

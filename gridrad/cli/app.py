@@ -11,8 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
+from gridrad.batch.heap import keep_freed_memory
 from gridrad.core.errors import GridradError, GridradWarning
-from gridrad.core.heap import keep_freed_memory
 from gridrad.core.version import __version__
 
 COMMANDS = {

@@ -4,10 +4,10 @@ from typing import Any
 
 import typer
 
+from gridrad.calibration.settings import CalibrateSettings
 from gridrad.cli.flags import given, with_flags
 from gridrad.cli.run import MODEL_WORDS
-from gridrad.core.settings.base import validated
-from gridrad.core.settings.calibrate import CalibrateSettings
+from gridrad.core.settings import validated
 
 
 @with_flags(CalibrateSettings, MODEL_WORDS, without=("calibration", "variables", "wind"))
@@ -22,7 +22,7 @@ def command(**flags: Any) -> None:
     gridrad calibrate --stations site.csv --lat 17.5 --lon 78.3 --model ritchie --by-month
     gridrad calibrate --reference satellite.nc --tmax tx.nc --tmin tn.nc
     """
+    from gridrad.calibration.calibrate import calibrate
     from gridrad.cli.progress import ShownProgress
-    from gridrad.jobs.calibrate import calibrate
 
     typer.echo(str(calibrate(validated(CalibrateSettings, given(flags)), ShownProgress())))

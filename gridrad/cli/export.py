@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from gridrad.cli.flags import given, with_flags
-from gridrad.core.settings.base import validated
-from gridrad.core.settings.export import NOT_FOR_EXPORT, ExportSettings
+from gridrad.core.settings import validated
+from gridrad.crops.settings import NOT_FOR_EXPORT, ExportSettings
 
 
 @with_flags(ExportSettings, without=NOT_FOR_EXPORT)

@@ -6,8 +6,8 @@ import typer
 
 from gridrad.cli.flags import given, with_flags
 from gridrad.cli.run import MODEL_WORDS
-from gridrad.core.settings.base import validated
-from gridrad.core.settings.generate import FillSettings
+from gridrad.core.settings import validated
+from gridrad.crops.settings import FillSettings
 
 
 @with_flags(FillSettings, MODEL_WORDS, ("diffuse", "circumsolar", "calibration", "variables"))

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from gridrad.core.settings.base import Section, flag_of
+from gridrad.core.settings import Section, flag_of
 
 F = TypeVar("F", bound=Callable[..., None])
 

@@ -6,9 +6,9 @@ import typer
 
 from gridrad.cli.flags import given, with_flags
 from gridrad.cli.run import MODEL_WORDS
-from gridrad.core.settings.base import validated
-from gridrad.core.settings.generate import GenerateSettings
-from gridrad.physics.generator import CORRELATION_KM
+from gridrad.core.settings import validated
+from gridrad.generator.equations import CORRELATION_KM
+from gridrad.generator.settings import GenerateSettings
 
 
 @with_flags(GenerateSettings, {**MODEL_WORDS, "km": f"{CORRELATION_KM:g}"}, ("reference", "shadow_band"))
@@ -34,6 +34,6 @@ def command(
     gridrad generate --cloud monthly.nc --model choudhury --method esnard --start 2001 --end 2030 -o e.zarr
     """
     from gridrad.cli.progress import ShownProgress
-    from gridrad.products.generate import generate
+    from gridrad.generator.generate import generate
 
     typer.echo(str(generate(record, validated(GenerateSettings, given(flags)), ShownProgress())))

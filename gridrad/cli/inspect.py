@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from gridrad.cli.flags import given, with_flags
-from gridrad.core.settings.base import validated
-from gridrad.core.settings.inputs import ReadingSettings
+from gridrad.core.settings import validated
+from gridrad.inputs.settings import ReadingSettings
 
 
 @with_flags(ReadingSettings, without=("catalog", "folder"))
@@ -24,7 +24,7 @@ def command(
     gridrad inspect tmax.tif tmin.tif --units tmax=degC --units tmin=degC
     """
     from gridrad.core.errors import GridradError
-    from gridrad.jobs.inspect import inspect
+    from gridrad.runs.inspect import inspect
 
     report, problems = inspect(files, validated(ReadingSettings, given(flags)))
     typer.echo(report)

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 import typer
 
 from gridrad.core.variables import DEFAULT_OUTPUTS, OUTPUTS
-from gridrad.physics.method import Method, Parameter
-from gridrad.physics.models import AUTO, DIFFUSE, MODELS, SHARED_PARAMETERS
-from gridrad.physics.presets import PRESETS
+from gridrad.model.method import Method, Parameter
+from gridrad.model.presets import PRESETS
+from gridrad.model.table import AUTO, DIFFUSE, MODELS, SHARED_PARAMETERS
 
 
 def command() -> None:
     """List the models, diffuse methods, parameters, presets and outputs."""
-    from gridrad.engine.terms import OUTPUT_NEEDS
+    from gridrad.model.needs import OUTPUT_NEEDS
 
     order = ", ".join(dict.fromkeys(place[0] for place in AUTO))
     lines = ["Models (--model)", f"  auto: for each cell-day the first usable of {order}", *_methods(MODELS)]

@@ -6,8 +6,8 @@ import typer
 
 from gridrad.cli.aggregate import SOURCE
 from gridrad.cli.flags import given, with_flags
-from gridrad.core.settings.base import validated
-from gridrad.products.settings import PlotSettings
+from gridrad.core.settings import validated
+from gridrad.maps.settings import PlotSettings
 
 
 @with_flags(PlotSettings, without=("grid",))
@@ -19,6 +19,6 @@ def command(source: Annotated[str, SOURCE], **flags: Any) -> None:
     gridrad plot daily.zarr --variable par --months -o months.pdf
     gridrad plot daily.zarr --at 40.4,-3.7 --at 52.1,5.2 -o series.png
     """
-    from gridrad.products.plot import plot
+    from gridrad.maps.plot import plot
 
     typer.echo(f"Wrote {plot(source, validated(PlotSettings, given(flags)))}")

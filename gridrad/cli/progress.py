@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-from gridrad.engine.summary import Progress
+from gridrad.batch.summary import Progress
 
 _SECONDS_BETWEEN_LINES = 10
 

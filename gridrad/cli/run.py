@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from gridrad.cli.flags import given, with_flags
-from gridrad.core.settings.run import RunSettings
-from gridrad.physics.models import DIFFUSE, MODELS
-from gridrad.physics.presets import PRESETS
+from gridrad.model.presets import PRESETS
+from gridrad.model.table import DIFFUSE, MODELS
+from gridrad.runs.settings import RunSettings
 
 MODEL_WORDS = {"models": ", ".join(MODELS), "diffuse": ", ".join(DIFFUSE), "presets": ", ".join(PRESETS)}
 
@@ -36,8 +36,8 @@ def command(
     """
     from gridrad.cli.progress import ShownProgress
     from gridrad.core.errors import GridradError
-    from gridrad.jobs.pipeline import load_settings
-    from gridrad.jobs.run import run_settings
+    from gridrad.runs.pipeline import load_settings
+    from gridrad.runs.run import run_settings
 
     settings = given(flags)
     if source and "catalog" in settings and not source.lower().endswith((".yaml", ".yml")):

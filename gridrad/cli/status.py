@@ -18,7 +18,7 @@ def command(
     \b
     gridrad status radiation.zarr
     """
-    from gridrad.engine.status import status
+    from gridrad.batch.status import status
 
     report = status(output)
     lines = [f"{report['output']}: {'complete' if report['complete'] else 'incomplete'}"]

@@ -1,1 +1,1 @@
-"""What every layer shares: names, units, grids, days and settings."""
+"""What every layer shares: names, units, grids, days and errors."""

@@ -55,7 +55,7 @@ class _Entry:
     """Cells read in this pass over the chunk."""
 
 
-class Part(NamedTuple):
+class Overlap(NamedTuple):
     """What one chunk gives to a window."""
 
     position: Position
@@ -129,36 +129,42 @@ class ChunkCache:
         out = np.empty([max(stop - start, 0) for start, stop in bounds], dtype)
         if not out.size:
             return out
-        parts = parts_of(shape, chunks, [slice(*bound) for bound in bounds])
+        met = overlaps(shape, chunks, [slice(*bound) for bound in bounds])
 
-        def serve(part: Part, wait: bool = True) -> bool:
-            return self._serve((key, part.position), part, out[part.target], decode, version, wait)
+        def serve(overlap: Overlap, wait: bool = True) -> bool:
+            return self._serve((key, overlap.position), overlap, out[overlap.target], decode, version, wait)
 
         if threads > 1 and any(a // n != (b - 1) // n for (a, b), n in zip(bounds, chunks, strict=True)):
             threads = max(1, min(threads, self.memory // (math.prod(chunks) * out.itemsize)))
             with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(serve, parts))
+                list(pool.map(serve, met))
         else:
             # Chunks that another thread is decoding come last, so threads share the work and do not queue.
-            for part in [part for part in parts if not serve(part, wait=False)]:
-                serve(part)
+            for overlap in [overlap for overlap in met if not serve(overlap, wait=False)]:
+                serve(overlap)
         return out
 
     def _serve(
-        self, key: Hashable, part: Part, out: np.ndarray, decode: Decode, version: Version | None, wait: bool
+        self,
+        key: Hashable,
+        overlap: Overlap,
+        out: np.ndarray,
+        decode: Decode,
+        version: Version | None,
+        wait: bool,
     ) -> bool:
         """Copy one chunk's part to ``out``. False if that means waiting and ``wait`` is off."""
-        whole = out.shape == part.extent
+        whole = out.shape == overlap.extent
         if whole and out.nbytes >= _SMALL and key not in self._entries:
-            out[...] = self._decode(decode, part, out.dtype)
+            out[...] = self._decode(decode, overlap, out.dtype)
             return True
-        state = version(part.position) if version else None
+        state = version(overlap.position) if version else None
         while True:
             with self._lock:
                 entry = self._entries.get(key)
                 if entry is None or entry.version != state:
                     self._forget(key)
-                    entry = _Entry(state, math.prod(part.extent), not whole, threading.Event())
+                    entry = _Entry(state, math.prod(overlap.extent), not whole, threading.Event())
                     entry.served = out.size
                     self._entries[key] = entry
                     break
@@ -173,33 +179,35 @@ class ChunkCache:
                 with self._lock:
                     self._touch(key, entry, out.size)
             if isinstance(values, np.ndarray):
-                out[...] = values[part.source]
+                out[...] = values[overlap.source]
                 return True
             if values is not None:
                 try:
-                    values.copy(part.source, out)
+                    values.copy(overlap.source, out)
                     return True
                 except (OSError, EOFError):
                     self._discard(key, entry)
-        self._load(key, entry, part, out, decode)
+        self._load(key, entry, overlap, out, decode)
         return True
 
-    def _decode(self, decode: Decode, part: Part, dtype: np.dtype) -> np.ndarray:
-        values = np.asarray(decode(part.position), dtype)
-        if values.shape != part.extent:
-            values = values[tuple(map(slice, part.extent))]
-            if values.shape != part.extent:
-                raise ValueError(f"chunk {part.position} has the shape {values.shape}, not {part.extent}")
+    def _decode(self, decode: Decode, overlap: Overlap, dtype: np.dtype) -> np.ndarray:
+        values = np.asarray(decode(overlap.position), dtype)
+        if values.shape != overlap.extent:
+            values = values[tuple(map(slice, overlap.extent))]
+            if values.shape != overlap.extent:
+                raise ValueError(
+                    f"chunk {overlap.position} has the shape {values.shape}, not {overlap.extent}"
+                )
         with self._lock:
             self._counters.decodes += 1
             self._counters.decoded_bytes += values.nbytes
         return values
 
-    def _load(self, key: Hashable, entry: _Entry, part: Part, out: np.ndarray, decode: Decode) -> None:
+    def _load(self, key: Hashable, entry: _Entry, overlap: Overlap, out: np.ndarray, decode: Decode) -> None:
         """Decode a chunk that this thread has claimed, and make room for it."""
         ready, leaving = entry.ready, []
         try:
-            values = self._decode(decode, part, out.dtype)
+            values = self._decode(decode, overlap, out.dtype)
             if not values.flags.c_contiguous or _held_bytes(values) > values.nbytes + _OVERHEAD:
                 values = values.copy()
             with self._lock:
@@ -212,7 +220,7 @@ class ChunkCache:
         finally:
             if ready is not None:
                 ready.set()
-        out[...] = values[part.source]
+        out[...] = values[overlap.source]
         for old_key, old in leaving:
             self._move_to_disk(old_key, old)
 
@@ -301,14 +309,14 @@ class ChunkCache:
         self._disk_bytes -= self._on_disk.pop(key, 0)
 
 
-def parts_of(shape: Sequence[int], chunks: Sequence[int], index: Sequence[slice]) -> Iterator[Part]:
+def overlaps(shape: Sequence[int], chunks: Sequence[int], index: Sequence[slice]) -> Iterator[Overlap]:
     """The chunks that a window with explicit bounds meets."""
     axes = [_cuts(s.start, s.stop, size, step) for s, size, step in zip(index, shape, chunks, strict=True)]
-    return (Part(*zip(*cuts, strict=True)) for cuts in itertools.product(*axes))
+    return (Overlap(*zip(*cuts, strict=True)) for cuts in itertools.product(*axes))
 
 
 def _cuts(start: int, stop: int, size: int, step: int) -> list[tuple[int, slice, slice, int]]:
-    """One axis of each `Part` of a window."""
+    """One axis of each `Overlap` of a window."""
     cuts = []
     for edge in range(start - start % step, stop, step):
         low, high = max(start, edge), min(stop, edge + step)

@@ -1,5 +1,7 @@
 """Users' text in tables, where it must stay text."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,3 +23,11 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> list[str]:
         ).rstrip()
         for row in cells
     ]
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, ensure_ascii=False)
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(as_json(value).encode(errors="surrogateescape")).hexdigest()[:16]

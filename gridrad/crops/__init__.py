@@ -1,1 +1,1 @@
-"""Weather files for crop models."""
+"""Weather files for crop models: ``export`` and ``fill``."""

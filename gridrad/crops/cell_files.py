@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from gridrad.batch.pools import check_wanted
 from gridrad.core.days import year_month_day
 from gridrad.core.errors import GridradError
+from gridrad.core.text import as_json
 from gridrad.core.types import Array
 from gridrad.crops.cells import TILE_VALUES, Cells, Selection, Window
 from gridrad.crops.columns import format_rows
@@ -18,8 +20,6 @@ from gridrad.crops.formats import PCSE_ELEVATIONS, Site
 from gridrad.crops.mending import Batch, mend
 from gridrad.crops.state import Manifest, Note
 from gridrad.crops.supply import Supply
-from gridrad.engine.pools import check_wanted
-from gridrad.engine.record import as_json
 from gridrad.outputs.folder import Folder
 
 _BATCH_VALUES = 2**17

@@ -10,10 +10,10 @@ import numpy as np
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
-from gridrad.core.settings.export import ExportSettings
 from gridrad.core.types import Array
-from gridrad.inputs.space.extent import crop, nearest_cells
-from gridrad.jobs.places import Place, read_places
+from gridrad.crops.settings import ExportSettings
+from gridrad.inputs.place.extent import crop, nearest_cells
+from gridrad.stations.places import Place, read_places
 
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTVWXYZ"  # without U, so that no table reader meets NULL or TRUE
 _SIGNS = "0123456789" + _LETTERS

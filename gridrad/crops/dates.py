@@ -8,7 +8,7 @@ import numpy as np
 from gridrad.core.days import GREGORIAN, Days, day_number, year_month_day
 from gridrad.core.errors import GridradError
 from gridrad.core.types import Array
-from gridrad.inputs.times.daily import translate
+from gridrad.inputs.days.daily import translate
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,21 +12,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from gridrad.batch.pools import open_pool
+from gridrad.batch.summary import Progress
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
-from gridrad.core.settings.export import ExportSettings
-from gridrad.core.text import as_cell
+from gridrad.core.text import as_cell, as_json, digest
 from gridrad.crops import isimip, state
 from gridrad.crops.cell_files import SEA, CellFiles
 from gridrad.crops.cells import SHORT_IDS, Selection
 from gridrad.crops.formats import FORMATS
+from gridrad.crops.settings import ExportSettings
 from gridrad.crops.supply import Supply, open_supply
-from gridrad.engine.pools import open_pool
-from gridrad.engine.record import as_json, digest
-from gridrad.engine.summary import Progress
-from gridrad.inputs.storage.files import normal, stamp
-from gridrad.jobs.reopen import open_stored
+from gridrad.inputs.open.files import normal, stamp
 from gridrad.outputs.folder import Folder, absolute, open_folder
+from gridrad.runs.reopen import open_stored
 
 
 def export(store: str, settings: ExportSettings, progress: Progress | None = None) -> str:

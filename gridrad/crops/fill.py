@@ -11,18 +11,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridrad.calibration.single import ENOUGH_DAYS, Estimated, estimate_station
 from gridrad.core.days import GREGORIAN, Days, format_day
 from gridrad.core.errors import GridradError, warn
-from gridrad.core.settings.generate import ChanceSettings, FillSettings
 from gridrad.core.types import Array
-from gridrad.engine.arrays import DailyArray
-from gridrad.inputs.space.extent import points_grid
-from gridrad.jobs.generated import GLOBAL, Dated, Generated
+from gridrad.crops.settings import FillSettings
+from gridrad.generator.equations import CORRELATION_KM
+from gridrad.generator.generated import GLOBAL, Dated, Generated
+from gridrad.generator.settings import ChanceSettings
+from gridrad.inputs.place.extent import points_grid
+from gridrad.model.arrays import DailyArray
 from gridrad.outputs.folder import LocalFolder
-from gridrad.physics.generator import CORRELATION_KM
 from gridrad.stations.crop_files import CropFile, Slot, parse_crop_file, read_crop_file
 from gridrad.stations.screening import screen, top_of_atmosphere
-from gridrad.stations.single import ENOUGH_DAYS, Estimated, estimate_station
 from gridrad.stations.station import Station, by_day
 
 _DECIMALS = {"dssat": 1, "dssat21": 2, "apsim": 2, "cabo": 0}

@@ -9,12 +9,12 @@ import numpy as np
 
 from gridrad.core.days import Days, format_day, real_noon
 from gridrad.core.errors import GridradError
-from gridrad.core.settings.export import DAILY
-from gridrad.core.settings.inputs import EVERY
 from gridrad.core.types import Array
 from gridrad.core.variables import INPUTS
 from gridrad.crops.formats import Format
-from gridrad.engine.sunlight import Sunlight
+from gridrad.crops.settings import DAILY
+from gridrad.inputs.settings import EVERY
+from gridrad.model.sunlight import Sunlight
 from gridrad.physics.air import saturation_vapour_pressure
 
 _CLIMATE_REACH = 7

@@ -12,7 +12,7 @@ from typing import Any
 
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
-from gridrad.engine.record import as_json
+from gridrad.core.text import as_json
 from gridrad.outputs.folder import Folder
 
 VERSION = 1

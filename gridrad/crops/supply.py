@@ -7,26 +7,27 @@ from typing import Any
 
 import numpy as np
 
+from gridrad.batch.pools import check_wanted
 from gridrad.core.days import GREGORIAN, Days, parse_day, year_month_day
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Constant, Field, Weather
 from gridrad.core.grid import Grid, spread
 from gridrad.core.remote import public
-from gridrad.core.settings.export import DAILY, PASSED_ON, ExportSettings
+from gridrad.core.text import digest
 from gridrad.core.types import Array
 from gridrad.crops.dates import Dates
 from gridrad.crops.formats import Format
 from gridrad.crops.mending import Batch, Rules
-from gridrad.engine import world
-from gridrad.engine.pools import check_wanted
-from gridrad.engine.record import digest
-from gridrad.engine.series import screen
-from gridrad.inputs.space.regrid import onto
-from gridrad.inputs.times.daily import OtherCalendar
-from gridrad.jobs.reopen import Stored, check_unchanged, inherit, is_daily, open_some
+from gridrad.crops.settings import DAILY, ExportSettings
+from gridrad.inputs.days.daily import OtherCalendar
+from gridrad.inputs.regrid.onto import onto
+from gridrad.model import world
+from gridrad.model.feed import screen
+from gridrad.model.table import SHARED_PARAMETERS
 from gridrad.physics.air import saturation_vapour_pressure
 from gridrad.physics.diffuse import collares_pereira
-from gridrad.physics.models import SHARED_PARAMETERS
+from gridrad.runs.reopen import Stored, check_unchanged, inherit, is_daily, open_some
+from gridrad.runs.settings import PASSED_ON
 
 _PIECE_VALUES = 2**20
 _STORED = {"par_photons": ("par_photons",), "diffuse_fraction": ("diffuse_fraction", "diffuse_radiation")}

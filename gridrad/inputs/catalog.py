@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from gridrad.core.errors import GridradError, suggest
-from gridrad.core.settings.base import Section, Text, validated
-from gridrad.core.settings.inputs import Accumulation, TimeStamp, TimeStep
+from gridrad.core.settings import Section, Text, validated
 from gridrad.core.variables import INPUTS
+from gridrad.inputs.settings import Accumulation, TimeStamp, TimeStep
 
 VERSION = 1
 SEARCH_PATH = "GRIDRAD_CATALOGS"

@@ -9,12 +9,12 @@ import xarray as xr
 
 from gridrad.core.days import real_noon
 from gridrad.core.errors import GridradError, suggest
+from gridrad.core.names import identify
+from gridrad.core.plausible import check_brightness, check_range, check_size, check_values
 from gridrad.core.types import Array
+from gridrad.core.units import conversion
 from gridrad.core.variables import FIELDS, INPUTS
 from gridrad.inputs import humidity
-from gridrad.inputs.names import identify
-from gridrad.inputs.plausible import check_brightness, check_range, check_size, check_values
-from gridrad.inputs.units import conversion
 from gridrad.physics.air import SEA_LEVEL_PRESSURE, saturation_vapour_pressure
 from gridrad.physics.sun import ephemeris, extraterrestrial_radiation
 

@@ -12,12 +12,12 @@ import xarray as xr
 
 from gridrad.core.errors import GridradError
 from gridrad.core.types import Array
+from gridrad.core.units import Conversion, conversion, fits
+from gridrad.inputs.choose.candidates import RASTER, Variable
+from gridrad.inputs.date.stamps import Stamps, find_stamps
+from gridrad.inputs.open.opening import open_file, read_values
+from gridrad.inputs.place.axes import Located, find_grid, same_grid
 from gridrad.inputs.request import Request
-from gridrad.inputs.space.axes import Located, find_grid, same_grid
-from gridrad.inputs.storage.opening import open_file, read_values
-from gridrad.inputs.times.stamps import Stamps, find_stamps
-from gridrad.inputs.units import Conversion, conversion, fits
-from gridrad.inputs.variables import RASTER, Variable
 
 _TIME_DIMS = ("band", "time", "t", "day", "days", "date", "month", "layer")
 

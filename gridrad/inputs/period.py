@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from gridrad.core.days import GREGORIAN, Days, parse_day
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.grid import Grid
-from gridrad.core.settings.inputs import ExtentSettings
-from gridrad.inputs.assemble import own_days
+from gridrad.inputs.days.assemble import own_days
+from gridrad.inputs.settings import ExtentSettings
 from gridrad.inputs.source import Found
 
 _DRIVERS = ("tmax", "tmin", "global_radiation", "sunshine", "cloud")

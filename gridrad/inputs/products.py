@@ -5,12 +5,12 @@ from functools import cache
 from typing import TypeVar
 
 from gridrad.core.errors import GridradError
-from gridrad.core.settings.inputs import WeatherSettings
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import Catalog, Entry, components, load_catalog
-from gridrad.inputs.collect import alike, probes
-from gridrad.inputs.storage.files import expand, normal
-from gridrad.inputs.variables import RASTER, variables_of
+from gridrad.inputs.choose.candidates import RASTER, variables_of
+from gridrad.inputs.choose.collect import alike, probes
+from gridrad.inputs.open.files import expand, normal
+from gridrad.inputs.settings import WeatherSettings
 
 W = TypeVar("W", bound=WeatherSettings)
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from gridrad.core.settings.inputs import ReadingSettings, for_input
 from gridrad.inputs.catalog import Catalog, Entry
+from gridrad.inputs.settings import ReadingSettings, for_input
 
 SLOW = ("ozone", "water_vapour", "turbidity", "aod550", "albedo", "cloud_optical_depth", "pressure")
 """Inputs for which one map, or one year of months, may stand for all time."""

@@ -9,21 +9,21 @@ import numpy as np
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import SourceFile
 from gridrad.core.grid import Grid
+from gridrad.core.names import known_name
 from gridrad.core.remote import public
 from gridrad.core.types import Array
+from gridrad.core.units import Conversion, spec_of
 from gridrad.inputs.catalog import components
-from gridrad.inputs.collect import Absent, Presumed, collect, files_of, split
+from gridrad.inputs.choose.candidates import RASTER, Variable, choose, refusal, variables_of
+from gridrad.inputs.choose.collect import Absent, Presumed, collect, files_of, split
+from gridrad.inputs.date.text import DAY
+from gridrad.inputs.date.timeline import Clock, Timeline, timeline_of
+from gridrad.inputs.days.records import Readable, Series, arrange
+from gridrad.inputs.days.subdaily import first_slots, offsets
 from gridrad.inputs.layers import Layer, locate
-from gridrad.inputs.names import known_name
+from gridrad.inputs.open.files import stamp
+from gridrad.inputs.place.axes import same_grid
 from gridrad.inputs.request import Request
-from gridrad.inputs.series import Readable, Series, arrange
-from gridrad.inputs.space.axes import same_grid
-from gridrad.inputs.storage.files import stamp
-from gridrad.inputs.times.subdaily import first_slots, offsets
-from gridrad.inputs.times.text import DAY
-from gridrad.inputs.times.timeline import Clock, Timeline, timeline_of
-from gridrad.inputs.units import Conversion, spec_of
-from gridrad.inputs.variables import RASTER, Variable, choose, refusal, variables_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,18 +9,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
+from gridrad.core import names
 from gridrad.core.days import Days
 from gridrad.core.errors import GridradError, GridradWarning
 from gridrad.core.remote import is_url
 from gridrad.core.variables import INPUTS
-from gridrad.inputs import names
-from gridrad.inputs.assemble import assemble, own_days
-from gridrad.inputs.collect import alike, probes
+from gridrad.inputs.choose.candidates import RASTER, Variable, variables_of
+from gridrad.inputs.choose.collect import alike, probes
+from gridrad.inputs.days.assemble import assemble, own_days
 from gridrad.inputs.layers import locate
+from gridrad.inputs.open.files import expand
 from gridrad.inputs.request import Request
 from gridrad.inputs.source import Found, find
-from gridrad.inputs.storage.files import expand
-from gridrad.inputs.variables import RASTER, Variable, variables_of
 
 _ONE_BY_ONE = 12
 """Files that are named alike but do not make one source are listed singly, up to this many."""

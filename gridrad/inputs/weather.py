@@ -12,24 +12,24 @@ from gridrad.core.errors import GridradError
 from gridrad.core.fields import Constant, Field, Source, SourceFile, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.remote import public
-from gridrad.core.settings.inputs import ReadingSettings, WeatherSettings
+from gridrad.core.units import conversion, spec_of
 from gridrad.core.variables import INPUTS
-from gridrad.inputs import checks
-from gridrad.inputs.assemble import Opened, assemble, own_days, step_records
 from gridrad.inputs.catalog import load_catalog
-from gridrad.inputs.collect import split
+from gridrad.inputs.check import checks
+from gridrad.inputs.choose.collect import split
+from gridrad.inputs.date.text import DAY
+from gridrad.inputs.days.assemble import Opened, assemble, own_days, step_records
+from gridrad.inputs.days.records import Screened
+from gridrad.inputs.days.subdaily import Restepped
 from gridrad.inputs.humidity import FromRelative, FromSpecific
+from gridrad.inputs.open.files import normal, stamp
 from gridrad.inputs.period import days_of_run
+from gridrad.inputs.place.extent import crop
 from gridrad.inputs.products import catalog_notes, resolve_catalog
+from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.request import Request
-from gridrad.inputs.series import Screened
+from gridrad.inputs.settings import ReadingSettings, WeatherSettings
 from gridrad.inputs.source import Found, find, grid_of
-from gridrad.inputs.space.extent import crop
-from gridrad.inputs.space.regrid import onto
-from gridrad.inputs.storage.files import normal, stamp
-from gridrad.inputs.times.subdaily import Restepped
-from gridrad.inputs.times.text import DAY
-from gridrad.inputs.units import conversion, spec_of
 from gridrad.physics.air import saturation_vapour_pressure
 from gridrad.physics.sun import MJ_PER_DAY
 

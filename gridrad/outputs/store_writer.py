@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from gridrad.core.cube import Block
-from gridrad.core.tally import Tally
 from gridrad.core.types import Array
 from gridrad.core.variables import OUTPUTS
 from gridrad.outputs.store import Store, encode, fill_of
+from gridrad.outputs.tally import Tally
 
 
 class BlockWriter:

@@ -1,1 +1,1 @@
-"""Station tables, calibration and validation."""
+"""Reading station tables and crop models' weather files."""

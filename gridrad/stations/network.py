@@ -13,9 +13,9 @@ import numpy as np
 
 from gridrad.core.days import GREGORIAN, parse_day
 from gridrad.core.errors import GridradError, warn
-from gridrad.core.settings.stations import MeasurementSettings
 from gridrad.stations.crop_files import parse_crop_file
 from gridrad.stations.screening import MEASURED
+from gridrad.stations.settings import MeasurementSettings
 from gridrad.stations.station import Station, by_day
 from gridrad.stations.tables.columns import check_names
 from gridrad.stations.tables.layout import read_layout

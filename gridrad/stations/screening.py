@@ -9,7 +9,8 @@ import numpy as np
 from gridrad.core.days import GREGORIAN, real_noon
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.types import Array, Values
-from gridrad.physics import shadow_band, sun
+from gridrad.physics import sun
+from gridrad.stations import shadow_band
 from gridrad.stations.station import Station
 from gridrad.stations.unlabelled import check_unlabelled
 

@@ -12,11 +12,11 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from gridrad.core.days import GREGORIAN, Days, parse_day
-from gridrad.core.settings.export import ExportSettings
 from gridrad.crops import cells, isimip
 from gridrad.crops.columns import Column, format_rows
 from gridrad.crops.dates import Dates
 from gridrad.crops.export import _plan
+from gridrad.crops.settings import ExportSettings
 from gridrad.stations.crop_files import read_crop_file
 from tests.crops.samples import apsim, dssat, farm, files, index
 from tests.weather import load

@@ -2,13 +2,13 @@ import numpy as np
 import pvlib
 import pytest
 
-from gridrad.physics import hours
+from gridrad.hours import equations
 
 
 def test_erbs_agrees_with_pvlib():
     ghi = np.linspace(0, 1100, 500)
     theirs = pvlib.irradiance.erbs(ghi[1:], 30.0, 100)
-    np.testing.assert_allclose(hours.erbs(theirs["kt"]), theirs["dhi"] / ghi[1:], rtol=1e-9)
+    np.testing.assert_allclose(equations.erbs(theirs["kt"]), theirs["dhi"] / ghi[1:], rtol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -16,7 +16,7 @@ def test_erbs_agrees_with_pvlib():
     [(0.2, 0.5, 1), (0.3, 0.5, 0.95904), (0.5, 0.5, 0.64), (0.8, 0.5, 0.302), (0.5, 0.1, 0.6964)],
 )
 def test_de_jong_by_hand(clearness, sine, expected):
-    assert hours.de_jong(clearness, sine) == pytest.approx(expected)
+    assert equations.de_jong(clearness, sine) == pytest.approx(expected)
 
 
 def test_sine_integrals_against_a_fine_sum():
@@ -27,7 +27,7 @@ def test_sine_integrals_against_a_fine_sum():
     phi, delta = np.radians(latitude), np.radians(declination)
     sine = np.sin(phi) * np.sin(delta) - np.cos(phi) * np.cos(delta) * np.cos(fine * np.pi / 12)
     expected = sine.clip(0).mean(0) * (times[1] - times[0])
-    np.testing.assert_allclose(hours.sine_integrals(times, latitude, declination)[0], expected, atol=1e-4)
+    np.testing.assert_allclose(equations.sine_integrals(times, latitude, declination)[0], expected, atol=1e-4)
 
 
 def test_temperature_is_the_mean_of_the_printed_curve():
@@ -40,5 +40,5 @@ def test_temperature_is_the_mean_of_the_printed_curve():
         ],
         (26 + 12) / 2 + (26 - 12) / 2 * np.cos(np.pi * (t - 14) / (rise + 10)),
     )
-    found = hours.temperature_integrals(np.arange(25.0), rise, 20, 8, 26, 12)
+    found = equations.temperature_integrals(np.arange(25.0), rise, 20, 8, 26, 12)
     np.testing.assert_allclose(found, printed.reshape(24, -1).mean(1), atol=1e-5)

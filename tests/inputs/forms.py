@@ -5,7 +5,7 @@ import pandas as pd
 import rasterio
 import xarray as xr
 
-from gridrad.core.settings.inputs import WeatherSettings
+from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather
 
 LAT, LON = np.array([51.0, 50.5, 50.0]), np.array([1.0, 1.5, 2.0, 2.5])

@@ -3,11 +3,11 @@ import pytest
 import xarray as xr
 
 from gridrad.core.errors import GridradError
-from gridrad.core.settings.inputs import WeatherSettings
-from gridrad.core.settings.run import RunSettings
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import catalog_files, load_catalog
+from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather, resolve_catalog
+from gridrad.runs.settings import RunSettings
 from tests.inputs.forms import cube, days, read, save, tiff, values, warm, weather
 
 OWN = "version: 1\ninputs:\n  tmax: {files: 'hi_*', variable: V, units: 0.1 degC, nodata: -999}\n  tmin: lo\n"

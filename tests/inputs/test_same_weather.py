@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from gridrad.core.errors import GridradError, GridradWarning
-from gridrad.inputs import collect
+from gridrad.inputs.choose import collect
 from tests.inputs.forms import LAT, LON, cube, days, read, save, tiff, values, warm, weather
 
 DAYS, WARM = days(count=14), warm(14)

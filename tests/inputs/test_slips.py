@@ -10,8 +10,8 @@ import xarray as xr
 
 import gridrad
 from gridrad import GridradError, GridradWarning
-from gridrad.core.settings.inputs import WeatherSettings
 from gridrad.core.variables import OUTPUTS
+from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather
 from tests.conftest import ROOT
 from tests.weather import grid, save

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gridrad.calibration.timing import warn_if_mistimed
 from gridrad.core.errors import GridradError, GridradWarning
 from gridrad.stations.screening import screen, top_of_atmosphere
-from gridrad.stations.timing import warn_if_mistimed
 from tests.stations.synthetic import truth, weather, write_table
 from tests.stations.test_tables import read
 

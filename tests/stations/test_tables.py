@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from gridrad.core.errors import GridradError, GridradWarning
-from gridrad.core.settings.stations import MeasurementSettings
 from gridrad.stations.network import read_stations
+from gridrad.stations.settings import MeasurementSettings
 from gridrad.stations.tables.options import TableOptions
 
 pytestmark = pytest.mark.filterwarnings("error::gridrad.core.errors.GridradWarning")

@@ -20,7 +20,7 @@ from tests.terrain.land import hills, plane, run, write_dem
 @pytest.fixture
 def searches(monkeypatch):
     """A list that grows with each search for horizons."""
-    from gridrad.engine.terrain import kernels
+    from gridrad.terrain import kernels
 
     calls, search = [], kernels.search
     monkeypatch.setattr(kernels, "search", lambda *arguments: calls.append(search(*arguments)))
@@ -87,7 +87,7 @@ def test_a_cache_that_cannot_be_written_only_warns(tmp_path):
 
 
 def test_kernels_compile_without_a_place_for_their_cache():
-    from gridrad.engine.terrain.kernels import _compiled
+    from gridrad.terrain.kernels import _compiled
 
     space = {}
     exec("def double(values):\n    values *= 2", space)  # numba finds no folder for a function without a file
@@ -200,7 +200,7 @@ def test_worker_processes_give_the_same_and_the_file_is_cf(tmp_path):
 def test_a_plain_run_loads_none_of_this(tmp_path, coarse):
     code = (
         f"import sys, gridrad; gridrad.run(**{coarse!r}, output={str(tmp_path / 'out.zarr')!r});"
-        "print([name for name in sys.modules if name.endswith(('.terrain', '.hours')) or name == 'numba'])"
+        "print([name for name in sys.modules if name.endswith('.equations') or name == 'numba'])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
 

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from gridrad.core.errors import GridradError
-from gridrad.inputs.units import Conversion, conversion, fits
+from gridrad.core.units import Conversion, conversion, fits
 from gridrad.stations.crop_files.rows import CropFile, Line, Rows, free_slot, lines_of
 
 _COLUMNS = {

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gridrad.core.errors import GridradError, suggest
+from gridrad.core.names import identify, known_name
+from gridrad.core.units import HUMIDITIES, fits, input_of
 from gridrad.core.variables import FIELDS
-from gridrad.inputs.names import identify, known_name
-from gridrad.inputs.units import HUMIDITIES, fits, input_of
 from gridrad.stations.screening import MEASURED
 
 KEYS = ("date", "year", "month", "day", "day_of_year", "station", "name", "lat", "lon", "file")

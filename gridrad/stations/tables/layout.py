@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from gridrad.core.errors import GridradError
-from gridrad.inputs.units import fits, input_of
+from gridrad.core.units import fits, input_of
 from gridrad.stations.tables.columns import KEYS, QUANTITIES, VALUE, Column, describe, recognise
 
 _SEPARATORS = (",", ";", "\t", "|", " ")

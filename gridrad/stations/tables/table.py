@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridrad.core.errors import GridradError, warn
-from gridrad.core.settings.inputs import for_input
+from gridrad.core.plausible import check_size, check_values, margins
 from gridrad.core.types import Array
+from gridrad.core.units import conversion, fits, input_of, spec_of
 from gridrad.inputs.humidity import from_relative
-from gridrad.inputs.plausible import check_size, check_values, margins
-from gridrad.inputs.units import conversion, fits, input_of, spec_of
+from gridrad.inputs.settings import for_input
 from gridrad.physics.air import saturation_vapour_pressure
 from gridrad.stations.screening import MEASURED
 from gridrad.stations.station import Station, by_day

@@ -1,0 +1,1 @@
+"""Planning, running and resuming a job. Nothing here knows radiation."""

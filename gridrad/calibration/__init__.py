@@ -1,0 +1,1 @@
+"""Models against measurements: ``calibrate`` and ``validate``."""

@@ -1,1 +1,0 @@
-"""The validated settings that flags, pipeline files and Python share."""

@@ -1,0 +1,124 @@
+"""The settings of ``gridrad export`` and ``gridrad fill``."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PositiveInt, field_validator
+
+from gridrad.batch.settings import ExecutionSettings
+from gridrad.core.errors import suggest
+from gridrad.core.settings import Flag, Listed, Lowered, Section, Text, as_list
+from gridrad.core.variables import INPUTS
+from gridrad.generator.settings import Method, Seed
+from gridrad.inputs.settings import EVERY, WeatherSettings
+from gridrad.model.settings import ModelSettings
+from gridrad.runs.settings import PASSED_ON
+from gridrad.stations.settings import PointSettings
+
+DAILY = ("global_radiation", "tmax", "tmin", "precip", "vapour_pressure", "wind")
+"""What a weather file is made of."""
+RULES = ("interpolate", "climatology", "tmin", "skip", "keep")
+
+
+def _rule(text: Any) -> tuple[str, str | float]:
+    name, _, rule = (part.strip().lower() for part in str(text).rpartition("="))
+    name = name.replace("-", "_") or EVERY
+    if name not in (*DAILY, EVERY):
+        raise ValueError(f"'{name}' is not exported. {suggest(name, DAILY)}")
+    if rule == "tmin" and name != "vapour_pressure":
+        raise ValueError("tmin only stands in for the dew point; write vapour_pressure=tmin")
+    if rule in RULES:
+        return name, rule
+    try:
+        number = float(rule)
+    except ValueError:
+        raise ValueError(f"'{rule}' is neither a number nor a rule. {suggest(rule, RULES)}") from None
+    if name == EVERY:
+        raise ValueError("a number fills one variable; name it, as in precip=0")
+    spec = INPUTS[name]
+    if math.isnan(number) or not spec.low <= number <= spec.high:
+        raise ValueError(f"{name} must lie between {spec.low:g} and {spec.high:g} {spec.units}")
+    return name, number
+
+
+class FileSettings(Section):
+    """Weather files"""
+
+    format: Annotated[
+        Literal["dssat", "apsim", "pcse", "csv", "isimip"] | None,
+        Lowered,
+        Flag("dssat, apsim, pcse, csv or isimip.", "NAME"),
+    ] = None
+    output: Annotated[Text | None, Flag("The folder to write to.", "DIR", short="-o", path=True)] = None
+    overwrite: Annotated[bool, Flag("Replace an earlier export, or files of the same names.")] = False
+    member: Annotated[
+        tuple[PositiveInt, ...], Listed, Flag("The members of a generated store (default: all).", "N,M", True)
+    ] = ()
+    calendar: Annotated[
+        Literal["gregorian"] | None, Lowered, Flag("gregorian converts a model's calendar.", "NAME")
+    ] = None
+    fill: Annotated[
+        tuple[tuple[str, str | float], ...],
+        BeforeValidator(lambda value: [_rule(item) for item in as_list(value)]),
+        Flag(
+            "What to do at a gap: interpolate, climatology, skip (the cell), keep (csv and isimip), a number "
+            "as in precip=0, or vapour_pressure=tmin. Rules are tried in turn.",
+            "[VARIABLE=]RULE",
+            repeat=True,
+        ),
+    ] = ()
+    max_gap: Annotated[
+        int, Field(ge=1, le=366), Flag("The longest gap to interpolate (default 7).", "DAYS")
+    ] = 7
+    clip: Annotated[bool, Flag("Cut values to the crop model's limits, and count them.")] = False
+    without: Annotated[
+        tuple[Text, ...], Listed, Flag("Recorded inputs to leave out, as in wind.", "A,B", repeat=True)
+    ] = ()
+    wind_height: Annotated[
+        Annotated[float, Field(ge=0.5, le=200)] | None,
+        Flag("The height of the wind input (default: 10 for a file, 2 for a number).", "M"),
+    ] = None
+
+    @field_validator("without")
+    @classmethod
+    def _passed_on(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        names = tuple(name.replace("-", "_") for name in names)
+        for name in names:
+            if name not in PASSED_ON:
+                raise ValueError(f"'{name}' is not read by an export. {suggest(name, PASSED_ON)}")
+        return names
+
+
+class ExportSettings(ExecutionSettings, PointSettings, WeatherSettings, FileSettings):
+    """Everything that an export needs."""
+
+
+NOT_FOR_EXPORT = (*(name for name in INPUTS if name not in PASSED_ON), "grid", "part", "dry_run")
+
+
+class FillingSettings(Section):
+    """Filling"""
+
+    output: Annotated[
+        Text | None, Flag("The folder for the new files (default: 'filled' beside each).", "DIR", short="-o")
+    ] = None
+    in_place: Annotated[bool, Flag("Change the files themselves, and keep each original as NAME.orig.")] = (
+        False
+    )
+    overwrite: Annotated[bool, Flag("Replace files in the output folder.")] = False
+    replace: Annotated[bool, Flag("Replace the measured values too.")] = False
+    no_calibration: Annotated[bool, Flag("Use the model's defaults, whatever was measured.")] = False
+    generate: Annotated[
+        Method | None, Lowered, Flag("Draw values at random instead: persistent or esnard.", "METHOD")
+    ] = None
+    seed: Annotated[Seed, Flag("For --generate (default 0).", "N")] = 0
+    lat: Annotated[
+        Annotated[float, Field(ge=-90, le=90)] | None, Flag("In place of the header's latitude.", "DEGREES")
+    ] = None
+    elevation: Annotated[
+        Annotated[float, Field(ge=-500, le=9000)] | None, Flag("In place of the header's elevation.", "M")
+    ] = None
+
+
+class FillSettings(ModelSettings, FillingSettings):
+    """Everything that filling needs."""

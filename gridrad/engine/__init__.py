@@ -1,1 +1,0 @@
-"""Weather to radiation, block by block: planning, running and resuming."""

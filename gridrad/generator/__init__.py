@@ -1,0 +1,1 @@
+"""Stochastic series of radiation: ``generate``."""

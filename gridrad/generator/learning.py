@@ -1,0 +1,237 @@
+"""The radiation from which the generator learns: a gridrad output, a run's inputs, or stations."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from gridrad.core.days import GREGORIAN, Days, parse_day
+from gridrad.core.errors import GridradError
+from gridrad.core.fields import Field, Source, SourceFile, Weather
+from gridrad.core.grid import Grid
+from gridrad.core.remote import public
+from gridrad.core.text import digest
+from gridrad.core.variables import INPUTS
+from gridrad.generator.generated import GLOBAL, Dated, Modelled
+from gridrad.generator.settings import GenerateSettings
+from gridrad.inputs.choose.collect import split
+from gridrad.inputs.open.files import normal, stamp
+from gridrad.inputs.place.extent import crop, nearest_cells, points_grid
+from gridrad.inputs.regrid.onto import onto
+from gridrad.inputs.settings import ReadingSettings, WeatherSettings
+from gridrad.inputs.weather import resolve_catalog
+from gridrad.model.arrays import DailyArray
+from gridrad.model.description import model_record
+from gridrad.model.radiation import Radiation
+from gridrad.model.tile import BoundRecipe
+from gridrad.runs.calibrated import calibrated_recipe
+from gridrad.runs.reopen import check_unchanged, inherit, is_daily, is_output, open_some, open_stored
+from gridrad.runs.settings import PASSED_ON
+from gridrad.stations.places import read_places
+
+_ANY_YEARS = Days(GREGORIAN, range(parse_day("2001", GREGORIAN), parse_day("2005", GREGORIAN)))
+_STATION_FILE = re.compile(r"\.(csv|tsv|txt|dat|wth|wtg|met|\d{3})$", re.I)
+
+
+@dataclass(frozen=True)
+class Learnt:
+    grid: Grid
+    mask: Field | None
+    radiation: Dated
+    measured: bool
+    words: str
+    """What the mean is of."""
+    sources: Mapping[str, Source]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """What else decides the radiation."""
+    rain: Dated | None = None
+    days: Days | None = None
+    """Those to generate, unless the user says; None if nothing has dates."""
+    notes: tuple[str, ...] = ()
+
+
+def open_record(source: str | None, settings: GenerateSettings) -> Learnt:
+    if source and settings.catalog and os.path.isdir(source) and not source.rstrip("/").endswith(".zarr"):
+        settings, source = settings.model_copy(update={"folder": source}), None
+    if source and (settings.stations or settings.global_radiation is not None):
+        raise GridradError(f"{public(source)} is the record already. Drop --stations and --global-radiation.")
+    if source and _STATION_FILE.search(source):
+        settings, source = settings.model_copy(update={"stations": (source,)}), None
+    if settings.points and (settings.bbox or settings.mask or settings.grid):
+        raise GridradError("--points already says where. Drop --bbox, --mask and --grid.")
+    if settings.stations:
+        return _of_stations(settings)
+    if source and is_output(source):
+        return _of_output(split(source)[0], settings)
+    return _of_inputs(resolve_catalog(settings.model_copy(update={GLOBAL: source} if source else {})))
+
+
+def _points(settings: GenerateSettings) -> Grid | None:
+    if settings.points is None:
+        return None
+    names, lat, lon = zip(*read_places(settings.points), strict=True)
+    return points_grid(lat, lon, names)
+
+
+def _open(settings: WeatherSettings, grid: Grid | None, **options: Any) -> tuple[Weather, bool]:
+    """The inputs over all of their own days, and whether they have any."""
+    try:
+        return open_some(settings, grid, None, **options), True
+    except GridradError as error:
+        if not str(error).startswith("No input has dates"):
+            raise
+    return open_some(settings, grid, _ANY_YEARS, **options), False
+
+
+def _only(settings: WeatherSettings, names: Any) -> WeatherSettings:
+    values = {key: getattr(settings, key) for key in WeatherSettings.model_fields if key != "folder"}
+    return WeatherSettings.model_construct(
+        **{k: v for k, v in values.items() if k in names or k not in INPUTS}
+    )
+
+
+def _with_weather(learnt: Learnt, inputs: WeatherSettings) -> Learnt:
+    """Add the rain that steers the generator, and record what an export will pass on."""
+    weather, dated = _open(inputs, learnt.grid, main=("precip", "tmax", "tmin"))
+    rain, notes = None, list(weather.notes)
+    if "precip" in weather.fields:
+        if is_daily(weather.sources["precip"].reading):
+            own = _open(_only(inputs, ["precip"]), learnt.grid)[0]
+            rain = Dated(own.fields["precip"], own.days)
+        else:
+            notes.append("precip is not daily, so wet and dry days are not told apart.")
+    recorded = inputs.model_dump(
+        include={*ReadingSettings.model_fields, *PASSED_ON}, exclude_defaults=True, mode="json"
+    )
+    recorded |= {name: public(source.text) for name, source in weather.sources.items() if source.files}
+    return replace(
+        learnt,
+        rain=rain,
+        days=rain.days if rain else weather.days if dated else learnt.days,
+        sources={**learnt.sources, **weather.sources},
+        settings={**learnt.settings, **recorded},
+        notes=tuple(dict.fromkeys([*learnt.notes, *notes])),
+    )
+
+
+def _of_inputs(settings: GenerateSettings) -> Learnt:
+    if settings.global_radiation is not None and settings.model == "auto":
+        settings = settings.model_copy(update={"model": "observed"})
+    given = [name for name in INPUTS if getattr(settings, name) is not None]
+    if not given:
+        raise GridradError(
+            "There is nothing to learn from. Give a record of radiation (a grid, a gridrad store or a "
+            "station file), or a model's inputs, as in --cloud FILE."
+        )
+    calibrated = calibrated_recipe(settings, given)
+    recipe = calibrated.recipe
+    used = {
+        *recipe.inputs,
+        *(("tmax", "tmin", "pressure", "elevation") * ("vapour_pressure" in recipe.inputs)),
+    }
+    weather, dated = _open(
+        _only(settings, used), _points(settings), main=recipe.main, params=calibrated.given_maps
+    )
+    weather = calibrated.attach(weather)
+    origins = {name: public(source.text) for name, source in weather.sources.items()}
+    bound = BoundRecipe(recipe, weather.days.calendar, weather.fields, weather.params, None, origins)
+    observed = recipe.models == ("observed",)
+    reading = settings.model_dump(include={*used, "bbox"}, exclude_defaults=True, mode="json")
+    learnt = Learnt(
+        weather.grid,
+        weather.mask,
+        Dated(Modelled(Radiation(bound, weather.grid, weather.days)), weather.days),
+        observed and is_daily(weather.sources[GLOBAL].reading),
+        origins[GLOBAL] if observed else ", then ".join(recipe.models),
+        weather.sources,
+        {
+            **reading,
+            **{n: origins[n] for n in reading if n in origins and weather.sources[n].files},
+            "mean": model_record(recipe),
+        },
+        days=weather.days if dated else None,
+        notes=(*weather.notes, *(f"Default for {name}: {text}." for name, text in recipe.defaults.items())),
+    )
+    return _with_weather(learnt, _only(settings, PASSED_ON))
+
+
+def _refuse_model(settings: GenerateSettings, names: Any, origin: str) -> None:
+    for name in (*names, "calibration", "grid"):
+        if getattr(settings, name) is not None:
+            raise GridradError(
+                f"{origin} gives the radiation and its places. Drop --{name.replace('_', '-')}."
+            )
+    if settings.model not in ("auto", "observed"):
+        raise GridradError(f"{origin} gives the radiation, so no model is run. Drop --model.")
+
+
+def _of_output(path: str, settings: GenerateSettings) -> Learnt:
+    stored = open_stored(path)
+    shown = public(stored.path)
+    _refuse_model(settings, [name for name in INPUTS if name not in PASSED_ON], shown)
+    if "method" in stored.record.settings:
+        raise GridradError(f"{shown} is generated itself. Give the record from which it was made.")
+    if stored.record.settings.get("terrain_area"):
+        raise GridradError(
+            f"{shown} is of sloping ground, and clearness is of level ground. Run without --terrain."
+        )
+    grid, mask = _points(settings), None
+    if grid is None:
+        grid, mask = crop(stored.grid, settings.bbox, settings.mask)
+    elif not (inside := nearest_cells(stored.grid, *(v[:, 0] for v in grid.latlon()))[2]).all():
+        raise GridradError(
+            f"{settings.points}: '{grid.y[np.argmin(inside)]}' lies outside {shown}. Remove it."
+        )
+    radiation = onto(stored.open(GLOBAL).field, stored.grid, grid, origin=shown).field
+    # A model's estimates are smoother than real days, so only their mean is of use.
+    observed = stored.record.settings.get("models", [""])[0] == "observed"
+    measured = observed and is_daily(stored.record.sources.get(GLOBAL, {}).get("reading", ""))
+    own = {"record": shown, "bbox": settings.bbox, "mask": settings.mask and stamp(normal(settings.mask))}
+    learnt = Learnt(
+        grid,
+        mask,
+        Dated(radiation, stored.days),
+        measured,
+        shown,
+        {"record": stored.source},
+        own,
+        days=stored.days,
+    )
+    inputs, kept = inherit(stored, settings, PASSED_ON)
+    learnt = _with_weather(learnt, inputs)
+    check_unchanged(stored, learnt.sources, kept)
+    replaced = any(isinstance(getattr(settings, name), str) for name in ("precip", "tmax", "tmin"))
+    return learnt if replaced else replace(learnt, days=stored.days)
+
+
+def _of_stations(settings: GenerateSettings) -> Learnt:
+    from gridrad.stations.network import read_stations
+    from gridrad.stations.screening import screen_all
+    from gridrad.stations.tables.options import TableOptions
+
+    shown = ", ".join(settings.stations)
+    _refuse_model(
+        settings, [*(name for name in INPUTS if name not in PASSED_ON), "points", "bbox", "mask"], shown
+    )
+    options = TableOptions(units=settings.units, nodata=settings.nodata, wanted=frozenset({GLOBAL, "precip"}))
+    stations, notes = screen_all(read_stations(settings, options), None)
+    numbers = np.unique(np.concatenate([station.days for station in stations]))
+    days = Days(GREGORIAN, range(int(numbers[0]), int(numbers[-1]) + 1))
+    radiation, rain = (
+        np.stack([station.on(name, numbers) for station in stations], axis=1, dtype=np.float32)[..., None]
+        for name in (GLOBAL, "precip")
+    )
+    grid = points_grid(*zip(*((s.lat, s.lon, s.name) for s in stations), strict=True))
+    content = digest([part.tobytes().hex() for part in (numbers, radiation, rain)])
+    source = Source(shown, "daily", (SourceFile("stations", content),))
+    learnt = Learnt(
+        grid, None, Dated(DailyArray(radiation, numbers), days), True, shown, {"record": source},
+        {"record": shown}, days=days, notes=tuple(notes),
+    )  # fmt: skip
+    learnt = _with_weather(learnt, _only(settings, PASSED_ON))
+    if learnt.rain or np.isnan(rain).all():
+        return learnt
+    return replace(learnt, rain=Dated(DailyArray(rain, numbers), days), days=days)

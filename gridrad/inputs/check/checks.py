@@ -1,0 +1,147 @@
+"""What a sample of a source must pass before a run starts."""
+
+import numpy as np
+
+from gridrad.core.days import real_noon
+from gridrad.core.errors import GridradError, warn
+from gridrad.core.fields import Field
+from gridrad.core.grid import Grid
+from gridrad.core.plausible import check_brightness, check_humidity, check_range, check_size, check_values
+from gridrad.core.types import Array
+from gridrad.core.units import Conversion
+from gridrad.inputs.check.sample import Area, samples, whole
+from gridrad.inputs.date.text import DAY
+from gridrad.inputs.source import Found
+from gridrad.physics.air import saturation_vapour_pressure
+from gridrad.physics.sun import ephemeris, extraterrestrial_radiation
+
+_DIMMEST = 0.07
+"""Of the extraterrestrial radiation: darker than any sample of several days and places."""
+_BRIGHTEST = 0.85
+
+
+def check_records(
+    found: Found, records: Field, slots: Array, area: Area, limits: tuple[float, float] | None
+) -> None:
+    """Refuse duplicates that differ, and values that contradict their unit, for each unit in the files."""
+    series, per_day = found.series, DAY // found.clock.step
+    for spare in series.runs[1:]:
+        for _ in samples(series, np.intersect1d(spare.slots(), slots), area, reads=3):
+            pass
+    if not found.conversion.name:
+        return
+    layer_of = np.zeros(found.slots.size, np.intp)
+    layer_of[np.searchsorted(found.slots, found.line.slots)] = found.line.layers
+    layer_of = layer_of[np.searchsorted(found.slots, slots)]
+    conversions = [layer.part.conversion for layer in found.layers]
+    for conversion in dict.fromkeys(conversions):
+        own = slots[np.array([each == conversion for each in conversions])[layer_of]]
+        used = _per_day(conversion, per_day)
+        taken, origin = [], found.text
+        for stretch, _, values in samples(records, own, area, length=per_day):
+            origin = found.layers[series.part_at(stretch.start)].variable.origin
+            taken.append(values[np.isin(stretch, own)].ravel())
+            check_values(conversion.name, taken[-1], origin=origin, conversion=used, limits=limits)
+        if taken and found.request.key not in found.request.settings.units:
+            check_size(conversion.name, np.concatenate(taken), origin=origin, conversion=used)
+
+
+def _per_day(conversion: Conversion, per_day: int) -> Conversion:
+    scale = conversion.scale * (per_day if conversion.amount else 1)
+    return Conversion(conversion.name, scale, conversion.offset, units=conversion.units)
+
+
+def check_radiation(
+    found: Found, field: Field, days: Array, area: Area, calendar: str, running: bool
+) -> None:
+    """Refuse daily global radiation that is far too bright or too dim for the sun of its place and date."""
+    ratios, dates = [], 0
+    for stretch, (rows, cols), values in samples(field, days, area):
+        sun = ephemeris(real_noon(np.array(stretch), calendar)[:, None, None])
+        top = extraterrestrial_radiation(
+            found.grid.latlon(rows, cols)[0], sun.declination, sun.distance_factor
+        )
+        ratio = values / np.where(top > 3, top, np.nan)
+        ratios.append(ratio[np.isfinite(ratio)])
+        dates += int(np.isfinite(ratio).any(axis=(1, 2)).sum())
+    ratio = np.concatenate(ratios) if ratios else np.zeros(0)
+    if not ratio.size:
+        return
+    units, request = found.conversion.units, found.request
+    if (ratio > 1.2).mean() > 0.3:
+        times = float(np.median(ratio))
+        likely = "; it looks like W m-2" if 1.2 < times < 10 and found.conversion.scale == 1 else ""
+        raise GridradError(
+            f"{found.text} is {times:.2g} times the radiation above the atmosphere if its unit is "
+            f"'{units}'{likely}. "
+            f"State its true unit with --units {request.key}=UNIT."
+        )
+    step, brightest = found.clock.step, float(ratio.max())
+    sparse = (
+        is_ecmwf_total(found) and 3600 < step < DAY and not running and not request.setting("accumulation")
+    )
+    if sparse and brightest < _BRIGHTEST * 3600 / step:
+        raise GridradError(
+            f"{found.text} is {found.clock}, but its totals look like those of one hour, as ERA5's are. "
+            "Download "
+            f"all 24 hours; or, if each does cover its step, add {request.flag('accumulation', 'step')}."
+        )
+    if 0 < brightest < _DIMMEST and dates >= 3 and request.key not in request.settings.units:
+        likely = (
+            "MJ m-2 d-1" if brightest > 0.04 and not found.conversion.amount else "a mean of hourly totals"
+        )
+        raise GridradError(
+            f"{found.text} never reaches {brightest:.1%} of the radiation above the atmosphere if its "
+            "unit is "
+            f"'{units}'. Is it {likely}? State its true unit with --units {request.key}=UNIT (such as 'J "
+            "m-2 h-1')."
+        )
+    if request.key not in request.settings.units:
+        check_brightness(ratio, dates, origin=found.text, conversion=found.conversion)
+
+
+def check_noon(found: Found, records: Field, slots: Array, area: Area) -> None:
+    """Warn of steps of radiation that peak far from solar noon, as local times read as UTC do."""
+    clock, per_day, phase, days = found.clock, DAY // found.clock.step, 0j, 0
+    if clock.step > 3 * 3600:
+        return
+    for stretch, (rows, cols), values in samples(records, slots, area, length=per_day, reads=2):
+        count = len(values) // per_day * per_day
+        lat, lon = found.grid.latlon(rows, cols)
+        middle = ((np.array(stretch[:count]) + 0.5) * clock.step + clock.phase) % DAY / DAY
+        light = np.where((np.abs(lat) < 66) & (values[:count] > 0.5), values[:count], 0)
+        turn = np.exp(2j * np.pi * (middle[:, None, None] - 0.5))
+        phase += np.nansum((light * turn).sum(axis=0) * np.exp(1j * np.radians(lon)))
+        days += count // per_day
+    if days >= 2 and abs(hours := float(np.angle(phase)) * 12 / np.pi) > 3.5:
+        warn(
+            f"{found.text} peaks {abs(hours):.0f} hours {'after' if hours > 0 else 'before'} solar noon. "
+            "Are its times local? They are read as UTC unless their unit ends in an offset, such as +10:00."
+        )
+
+
+def is_ecmwf_total(found: Found) -> bool:
+    """Whether nothing in the file says over how long ECMWF's ssrd or tp was summed."""
+    unbounded = found.layers[0].stamps.bounds is None
+    return found.variable.label in ("ssrd", "fdir", "tp") and found.conversion.amount and unbounded
+
+
+def check_extremes(tmax: Field, tmin: Field, days: range, grid: Grid, origins: str) -> None:
+    """Refuse daily extremes that are swapped, and warn of those that no weather would give."""
+    check_range(*_paired(tmax, tmin, days, grid), origins)
+
+
+def check_vapour(vapour_pressure: Field, tmin: Field, days: range, grid: Grid, origin: str) -> None:
+    """Warn of a vapour pressure that is far too low for the temperature."""
+    vapour, low = _paired(vapour_pressure, tmin, days, grid)
+    check_humidity(vapour, saturation_vapour_pressure(low), origin)
+
+
+def _paired(one: Field, other: Field, days: range, grid: Grid) -> tuple[Array, Array]:
+    """A sample of two fields at the same places and days."""
+    pairs = [
+        np.broadcast_arrays(values, other.read(stretch, *area))
+        for stretch, area, values in samples(one, np.array(days), whole(grid), reads=2)
+    ]
+    first, second = (np.concatenate([pair[i].ravel() for pair in pairs]) for i in (0, 1))
+    return first, second

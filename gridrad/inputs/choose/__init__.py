@@ -1,0 +1,1 @@
+"""Stage 2: the variable in each file that serves a request."""

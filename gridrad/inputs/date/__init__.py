@@ -1,0 +1,1 @@
+"""Stage 4: the interval and the statistic of every record."""

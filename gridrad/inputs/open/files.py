@@ -1,0 +1,266 @@
+"""Finding input files, and telling when they have changed."""
+
+import errno
+import glob
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from urllib.parse import unquote
+
+from gridrad.core.errors import GridradError, suggest
+from gridrad.core.remote import child, filesystem, is_url, public
+from gridrad.inputs.open.blobs import Blob, info_state, local_state, remote_info, state
+from gridrad.inputs.open.faults import guarded
+from gridrad.inputs.open.formats import recognise
+
+MARKERS = ("zarr.json", ".zmetadata", ".zgroup", ".zarray")
+"""A folder that holds one of these is a zarr store."""
+
+_RASTERS = (".tif", ".tiff", ".asc", ".txt", ".grd")
+_DATA = re.compile(r"\.(nc[34]?|cdf|netcdf|h5|hdf5|he5|tiff?|asc|gri?b[12]?)$", re.IGNORECASE)
+_COMPANIONS = re.compile(
+    r"\.(prj|tfw|tifw|wld|ovr|msk|xml|idx|md5|sha\d+|json|md|part|partial|crdownload|tmp)$", re.IGNORECASE
+)
+
+
+def normal(path: str) -> str:
+    """An absolute path, or a URL that is not ``file://``."""
+    path = os.fspath(path)
+    if path.lower().startswith("file://"):
+        path = path[7:].removeprefix("localhost")
+        path = path if os.path.exists(path) else unquote(path)
+    if is_url(path):
+        return path.rstrip("/")
+    return os.path.abspath(os.path.expanduser(path))
+
+
+def is_store(path: str) -> bool:
+    """Whether a folder or URL is a zarr store."""
+    if not is_url(path):
+        return any(os.path.isfile(os.path.join(path, marker)) for marker in MARKERS)
+    if _DATA.search(public(path)):
+        return False
+    refusal = None
+    for marker in MARKERS:
+        try:
+            info = remote_info(child(path, marker))
+        except OSError as error:  # some servers forbid what they do not have
+            refusal = error
+            continue
+        if info is not None and info.get("mimetype") != "text/html":
+            return True
+    if refusal is not None and public(path).endswith(".zarr"):
+        raise refusal
+    return False
+
+
+def sidecars(path: str) -> list[str]:
+    """The files that may hold a raster's CRS, position or tags."""
+    base, mark, query = path.partition("?") if path.startswith("http") else (path, "", "")
+    stem, ending = os.path.splitext(base)
+    if ending.lower() not in _RASTERS:
+        return []
+    own = ".tfw" if ending.lower().startswith(".tif") else ".prj"
+    return [name + mark + query for name in (stem + own, stem + own.upper(), base + ".aux.xml")]
+
+
+def expand(pattern: str) -> list[str]:
+    """The files and stores that a path, folder, glob or URL stands for, sorted."""
+    if not str(pattern).strip():
+        raise GridradError("A file name is empty. Give a path, a glob or a URL.")
+    path = normal(pattern)
+    return guarded(path, lambda: _expand_remote(path) if is_url(path) else _expand_local(path))
+
+
+def _expand_local(path: str) -> list[str]:
+    if os.path.exists(path):
+        folder, name = os.path.split(path)
+        if name in MARKERS:
+            return [folder]
+        return list_folder(path) if os.path.isdir(path) and not is_store(path) else [path]
+    if not glob.has_magic(path):
+        raise _missing(path)
+    # Brackets are first taken as they stand, as in "data [v2]/*.nc", and only then as a set of characters.
+    start = path
+    while not os.path.isdir(start):
+        start = os.path.dirname(start)
+    literal, mixed = path.replace("[", "[[]"), glob.escape(start) + path[len(start) :]
+    for reading in dict.fromkeys((literal, mixed, path)):
+        if matches := glob.glob(reading, recursive=True):
+            found = _without_companions(matches)
+            stores = {match.rstrip(os.sep) for match in found if os.path.isdir(match) and is_store(match)}
+            found = [m for m in found if not os.path.isdir(m)] + list(stores)
+            if found := [match for match in found if not _within(match, stores)]:
+                return sorted(found)
+    raise GridradError(f"No file matches {path}. Check the folder and the pattern.")
+
+
+def _within(path: str, stores: set[str]) -> bool:
+    while stores and (parent := os.path.dirname(path)) != path:
+        if parent in stores:
+            return True
+        path = parent
+    return False
+
+
+def _without_companions(matches: list[str]) -> list[str]:
+    """Leave out what a wide glob catches beside the data: projections, indexes and checksums."""
+    return [match for match in matches if not _COMPANIONS.search(match)] or matches
+
+
+def _missing(path: str) -> GridradError:
+    folder, name = os.path.split(path)
+    if os.path.islink(path):
+        return GridradError(
+            f"{path} is a link to {os.readlink(path)}, which does not exist. Repair the link."
+        )
+    try:
+        os.stat(path)
+    except OSError as error:
+        if error.errno not in (errno.ENOENT, errno.ENOTDIR):
+            raise
+    hint = suggest(name, os.listdir(folder)) if os.path.isdir(folder) else ""
+    return GridradError(f"{path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
+
+
+def _expand_remote(url: str) -> list[str]:
+    fs, path = filesystem(url)
+    web = url.startswith("http")
+    name = url.partition("://")[2].partition("/")[2]
+    wild = "*" in name.partition("?")[0] if web else "*" in name or "?" in name
+    if not wild:
+        if url.rpartition("/")[2] in MARKERS:
+            return [url.rpartition("/")[0]]
+        if is_store(url):
+            return [url]
+        if (info := remote_info(url)) is not None:
+            page = info.get("mimetype") == "text/html" and not _DATA.search(public(url))
+            return list_folder(url) if info["type"] == "directory" or page else [url]
+        if "[" not in name:
+            raise FileNotFoundError(url)
+    for reading in dict.fromkeys((path.replace("[", "[[]"), path)):
+        matches = fs.glob(reading, detail=True)
+        kinds = {_address(url, match): info["type"] for match, info in matches.items()}
+        stores = {match for match, kind in kinds.items() if kind == "directory" and is_store(match)}
+        found = _without_companions([m for m, kind in kinds.items() if kind != "directory" or m in stores])
+        if found := [match for match in found if not _within(match, stores)]:
+            return sorted(found)
+    hint = " The server must list its folders for a glob to work." if web else ""
+    raise GridradError(f"No file matches {public(url)}. Check the address and the pattern.{hint}")
+
+
+def _address(like: str, path: str) -> str:
+    """The URL of a path on the same file system as the URL ``like``."""
+    if is_url(path):
+        return path.rstrip("/")
+    inner, chain, outer = like.rpartition("::") if "::" in like.partition("://")[2] else (like, "", "")
+    protocol = inner.partition("://")[0]
+    if (
+        protocol not in ("s3", "s3a", "memory") and not chain
+    ):  # the host, where there is one, is not in the path
+        head = like[: like.rfind(filesystem(like)[1].rstrip("/"))]
+        return head + path.rstrip("/")
+    return f"{protocol}://{path.strip('/')}{chain}{outer}"
+
+
+def list_folder(folder: str) -> list[str]:
+    """The data files and stores in and below a folder or URL, sorted."""
+    path = normal(folder)
+    found = guarded(path, lambda: sorted(_remote_data(path) if is_url(path) else _local_data(path, set())))
+    if not found:
+        raise GridradError(
+            f"{public(path)} holds no NetCDF, zarr, GeoTIFF, ESRI ASCII or GRIB file. "
+            "Check the folder, and unpack any archives in it."
+        )
+    return found
+
+
+def _local_data(path: str, seen: set[str]) -> Iterator[str]:
+    if not os.path.exists(path):
+        raise _missing(path)
+    if not os.path.isdir(path) or is_store(path):
+        yield path
+        return
+    if (real := os.path.realpath(path)) in seen:
+        return
+    seen.add(real)
+    for entry in sorted(os.scandir(path), key=lambda entry: (entry.is_symlink(), entry.name)):
+        if entry.name.startswith(".") or entry.name in ("__MACOSX", "lost+found"):
+            continue
+        if entry.is_dir():
+            yield from _local_data(entry.path, seen)
+        elif _DATA.search(entry.name) or (entry.is_file() and _holds_data(entry.path)):
+            yield entry.path
+
+
+def _holds_data(path: str) -> bool:
+    """Whether a file with an unfamiliar ending is in a format that can be read."""
+    try:
+        found = None if _COMPANIONS.search(path) else state(path)
+        return found is not None and recognise(Blob.at(path, found)) is not None
+    except PermissionError:
+        return False
+
+
+def _remote_data(url: str, depth: int = 0) -> Iterator[str]:
+    if is_store(url):
+        yield url
+        return
+    fs, path = filesystem(url)
+    for entry in fs.ls(path + "/" if url.startswith("http") else path, detail=True):
+        address = _address(url, entry["name"])
+        if address.rpartition("/")[2].startswith(".") or "?" in address[len(url) :]:
+            continue
+        if entry["type"] != "directory":
+            if _DATA.search(address) or _holds_data(address):
+                yield address
+        elif len(address) > len(url) and depth < 16:
+            yield from _remote_data(address, depth + 1)
+
+
+def stamp(path: str) -> str:
+    """A short text that changes when the content does, and is the same on every machine that sees the file.
+
+    It is made of sizes and modification times, or a server's ETags; a store's chunks count too.
+    """
+    path = normal(path)
+
+    def digest() -> str:
+        total = 0  # a sum needs no order, so no list of a store's millions of chunks
+        for mark in _remote_marks(path) if is_url(path) else _local_marks(path):
+            total += int.from_bytes(hashlib.blake2b(repr(mark).encode(), digest_size=12).digest())
+        return f"{total % 2**96:024x}"
+
+    return guarded(path, digest)
+
+
+def _local_marks(path: str) -> Iterator[tuple[object, ...]]:
+    if not os.path.isdir(path):
+        if (found := local_state(path)) is None:
+            raise _missing(path)
+        yield found[:2]
+        yield from (extra[:2] for extra in map(local_state, sidecars(path)) if extra)
+        return
+    folders = [path]
+    while folders:
+        for entry in os.scandir(folders.pop()):
+            if entry.is_dir():
+                folders.append(entry.path)
+            elif not entry.name.startswith(".") or entry.name.startswith(".z"):
+                info = entry.stat()
+                yield (entry.path[len(path) :], info.st_size, info.st_mtime_ns)
+
+
+def _remote_marks(url: str) -> Iterator[tuple[object, ...]]:
+    if not is_store(url):
+        if (found := state(url)) is None:
+            raise FileNotFoundError(url)
+        yield found
+    elif url.startswith("http"):  # a web server's listing tells nothing of the chunks
+        yield from ((marker, state(child(url, marker))) for marker in MARKERS)
+    else:
+        fs, path = filesystem(url)
+        yield from (
+            (name[len(path) :], info_state(info)) for name, info in fs.find(path, detail=True).items()
+        )

@@ -1,0 +1,1 @@
+"""Stage 6: a field on another grid."""

@@ -1,0 +1,165 @@
+"""Settings that say what to read and how."""
+
+import re
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from gridrad.core.errors import suggest
+from gridrad.core.settings import Flag, Listed, Pairs, Section, SourceValue, Text, as_text
+from gridrad.core.variables import INPUTS, OUTPUTS
+
+EVERY = "all"
+"""The key of a per-input setting's value for the inputs that have none of their own."""
+
+T = TypeVar("T")
+
+
+def for_input(setting: dict[str, T], name: str) -> T | None:
+    """The value that a per-input setting has for one input."""
+    return setting.get(name, setting.get(EVERY))
+
+
+def _known_input(name: Any, others: tuple[str, ...] = ()) -> str:
+    key = str(name).strip().replace("-", "_")
+    if key not in (*INPUTS, *OUTPUTS, *others) and not key.startswith("param."):
+        raise ValueError(f"'{name}' is not an input. {suggest(key, INPUTS)}")
+    return key
+
+
+def _per_input(value: Any) -> Any:
+    """A mapping by input from a mapping, or from values that may start with ``input=``."""
+    if isinstance(value, dict):
+        pairs = list(value.items())
+    else:
+        pairs = []
+        for item in value if isinstance(value, list | tuple) else [value]:
+            match = (
+                re.fullmatch(r"\s*([A-Za-z][\w.-]*)\s*=(.*)", item, re.S) if isinstance(item, str) else None
+            )
+            pairs.append((match[1], match[2]) if match else (EVERY, item))
+    result: dict[str, Any] = {}
+    for name, item in pairs:
+        key = _known_input(name, (EVERY, "grid"))
+        if result.setdefault(key, as_text(item)) != as_text(item):
+            raise ValueError(f"it is given twice for {key}; keep one, or write INPUT=VALUE")
+    return result
+
+
+PerInput = BeforeValidator(_per_input)
+TimeStep = Literal["hour", "day", "month", "climatology", "static"]
+TimeStamp = Literal["start", "middle", "end", "instant"]
+Accumulation = Literal["step", "running"]
+
+
+def _input(name: str) -> Flag:
+    spec = INPUTS[name]
+    return Flag(f"{spec.description[0].upper()}{spec.description[1:]} ({spec.units}).", "SOURCE", path=True)
+
+
+class InputSettings(Section):
+    """Inputs: a path, glob or URL, with #variable if needed, or a number in the unit shown"""
+
+    tmax: Annotated[SourceValue | None, _input("tmax")] = None
+    tmin: Annotated[SourceValue | None, _input("tmin")] = None
+    precip: Annotated[SourceValue | None, _input("precip")] = None
+    sunshine: Annotated[SourceValue | None, _input("sunshine")] = None
+    cloud: Annotated[SourceValue | None, _input("cloud")] = None
+    ozone: Annotated[SourceValue | None, _input("ozone")] = None
+    water_vapour: Annotated[SourceValue | None, _input("water_vapour")] = None
+    elevation: Annotated[SourceValue | None, _input("elevation")] = None
+    pressure: Annotated[SourceValue | None, _input("pressure")] = None
+    vapour_pressure: Annotated[SourceValue | None, _input("vapour_pressure")] = None
+    turbidity: Annotated[SourceValue | None, _input("turbidity")] = None
+    aod550: Annotated[SourceValue | None, _input("aod550")] = None
+    albedo: Annotated[SourceValue | None, _input("albedo")] = None
+    cloud_optical_depth: Annotated[SourceValue | None, _input("cloud_optical_depth")] = None
+    global_radiation: Annotated[SourceValue | None, _input("global_radiation")] = None
+    wind: Annotated[SourceValue | None, _input("wind")] = None
+
+
+class ReadingSettings(Section):
+    """Reading the files"""
+
+    catalog: Annotated[Text | None, Flag("A data product's name, or your own catalog file.", "NAME")] = None
+    folder: Annotated[
+        Text | None, Flag("The folder in which the catalog looks for its files.", "DIR", path=True)
+    ] = None
+    units: Annotated[
+        dict[str, Text], Pairs, Flag("The unit of an input, as in tmax=K.", "INPUT=UNIT", repeat=True)
+    ] = Field(default_factory=dict)
+    nodata: Annotated[
+        dict[str, float],
+        PerInput,
+        Flag("A value for missing data that the files do not declare.", "[INPUT=]VALUE", repeat=True),
+    ] = Field(default_factory=dict)
+    crs: Annotated[
+        dict[str, Text],
+        PerInput,
+        Flag("The CRS of files that lack one, as in EPSG:27700.", "[INPUT=]CRS", repeat=True),
+    ] = Field(default_factory=dict)
+    select: Annotated[
+        dict[str, Annotated[str, BeforeValidator(lambda value: str(value).strip())]],
+        Pairs,
+        Flag("The member or level to read, by its label, as in number=3.", "DIMENSION=LABEL", repeat=True),
+    ] = Field(default_factory=dict)
+    first_date: Annotated[
+        dict[str, Text],
+        PerInput,
+        Flag("The date of the first band of files without dates.", "[INPUT=]DATE", repeat=True),
+    ] = Field(default_factory=dict)
+    time_step: Annotated[
+        dict[str, TimeStep],
+        PerInput,
+        Flag(
+            "What one band or record stands for: hour, day, month, climatology (12 months) or static.",
+            "[INPUT=]STEP",
+            repeat=True,
+        ),
+    ] = Field(default_factory=dict)
+    time_stamp: Annotated[
+        dict[str, TimeStamp],
+        PerInput,
+        Flag(
+            "Where a time stamp lies in its interval: start, middle, end or instant.",
+            "[INPUT=]PLACE",
+            repeat=True,
+        ),
+    ] = Field(default_factory=dict)
+    accumulation: Annotated[
+        dict[str, Accumulation],
+        PerInput,
+        Flag(
+            "Whether hourly totals are of one step (ERA5) or running (ERA5-Land, CAMS). Default: detected.",
+            "[INPUT=]KIND",
+            repeat=True,
+        ),
+    ] = Field(default_factory=dict)
+    day_offset: Annotated[
+        Annotated[float, Field(ge=-14, le=14)] | None,
+        Flag("Make days from hourly data at this offset from UTC (default: local solar time).", "HOURS"),
+    ] = None
+
+    @field_validator("units")
+    @classmethod
+    def _units_of_inputs(cls, value: dict[str, str]) -> dict[str, str]:
+        return {_known_input(name): unit for name, unit in value.items()}
+
+
+class ExtentSettings(Section):
+    """Where and when"""
+
+    start: Annotated[Text | None, Flag("First day: YYYY-MM-DD, YYYY-MM or YYYY.", "DATE")] = None
+    end: Annotated[Text | None, Flag("Last day, included.", "DATE")] = None
+    bbox: Annotated[
+        Annotated[tuple[float, float, float, float], Listed] | None,
+        Flag("A box in degrees; it may cross 0 or 180.", "W,S,E,N"),
+    ] = None
+    mask: Annotated[Text | None, Flag("GeoJSON polygons; cells outside are left out.", "FILE", path=True)] = (
+        None
+    )
+    grid: Annotated[Text | None, Flag("Compute on this file's grid.", "FILE", path=True)] = None
+
+
+class WeatherSettings(ExtentSettings, ReadingSettings, InputSettings):
+    """Everything that the input layer needs."""

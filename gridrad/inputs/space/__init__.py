@@ -1,1 +1,0 @@
-"""Where the cells are: finding grids, cutting them and moving values between them."""

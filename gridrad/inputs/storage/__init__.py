@@ -1,1 +1,0 @@
-"""Files and stores as lazy arrays. Nothing here knows what the numbers mean."""

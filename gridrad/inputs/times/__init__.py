@@ -1,1 +1,0 @@
-"""When values hold, and how they become days."""

@@ -1,0 +1,367 @@
+"""What ``aggregate`` and ``plot`` read: gridrad's outputs at their own time step, and other daily grids."""
+
+import glob
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import cftime
+import numpy as np
+import xarray as xr
+
+from gridrad.batch.ledger import check_version
+from gridrad.core.cube import TimeAxis
+from gridrad.core.days import Days, calendar_name, parse_day, since_epoch
+from gridrad.core.errors import GridradError, suggest, warn
+from gridrad.core.fields import Field, Source, SourceFile
+from gridrad.core.grid import Grid
+from gridrad.core.remote import public
+from gridrad.core.types import Array
+from gridrad.core.variables import INPUTS, OUTPUTS, Variable
+from gridrad.inputs.choose.candidates import RASTER, variables_of
+from gridrad.inputs.choose.collect import split
+from gridrad.inputs.open.files import expand, stamp
+from gridrad.inputs.open.opening import open_file, read_values
+from gridrad.inputs.place.axes import Located, find_grid, same_grid
+from gridrad.inputs.place.extent import crop
+from gridrad.inputs.regrid.onto import onto
+from gridrad.inputs.rewording import reworded
+from gridrad.inputs.weather import open_field
+from gridrad.outputs import cf
+from gridrad.outputs.files import PLACEHOLDERS, fill_in
+
+_KEPT_ATTRS = ("flag_masks", "flag_values", "flag_meanings", "comment", "baseline")
+_CONVERTED = (*(name for name, variable in OUTPUTS.items() if variable.units), "tmax", "tmin", "precip")
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """One variable through time."""
+
+    name: str
+    variable: Variable
+    grid: Grid
+    time: TimeAxis
+    fields: tuple[Field, ...]
+    """One for each member, or one. They are read by step, in place of by day."""
+    members: int
+    source: Source
+    attrs: Mapping[str, Any]
+    """The global attributes of a gridrad output."""
+
+    @property
+    def days(self) -> Days:
+        first, stop = np.floor(self.time.starts.min()), np.ceil(self.time.ends.max())
+        return Days(self.time.calendar, range(int(first), int(stop)))
+
+    @property
+    def is_flag(self) -> bool:
+        return "flag_meanings" in self.variable.attrs or self.name in ("quality", "model_used")
+
+    def within(self, start: str | None, end: str | None) -> Days:
+        """The days between two typed dates, as far as there are data."""
+        calendar, own = self.time.calendar, self.days.numbers
+        first = max(parse_day(start, calendar), own.start) if start else own.start
+        last = min(parse_day(end, calendar, last=True), own[-1]) if end else own[-1]
+        if first > last:
+            asked = start if start == end else f"{start or 'its start'} to {end or 'its end'}"
+            raise GridradError(f"{self.source.text} has no day in {asked}. It covers {self.days}.")
+        return Days(calendar, range(first, last + 1))
+
+    def cut(self, bbox: tuple[float, float, float, float] | None, mask_path: str | None = None) -> "Stack":
+        """The part within a box and within a file's polygons."""
+        if bbox is None and mask_path is None:
+            return self
+        grid, mask = crop(self.grid, bbox, mask_path)
+        fields = [onto(field, self.grid, grid, origin=self.source.text).field for field in self.fields]
+        return replace(self, grid=grid, fields=tuple(_Masked(f, mask) if mask else f for f in fields))
+
+
+def open_stacks(source: str, names: Sequence[str] = ()) -> list[Stack]:
+    """The named variables of a path, glob or output template, or all that it has."""
+    pattern, named = split(source)
+    if named and names and list(names) != [named]:
+        raise GridradError(f"{public(source)} names a variable, and so does a flag. Keep one of them.")
+    names = [named] if named else list(names)
+    if not glob.has_magic(pattern):
+        pattern = fill_in(pattern, dict.fromkeys(PLACEHOLDERS, "*"))
+    paths = expand(pattern)
+    found: dict[str, list[_Held]] = defaultdict(list)
+    foreign = []
+    for path in paths:
+        holdings = list(_holdings(path))
+        if not holdings and not found:
+            with reworded(_without_flags):
+                return _daily_stacks(pattern, path, names)
+        foreign += [] if holdings else [path]
+        for held in holdings:
+            found[held.name].append(held)
+    if foreign:
+        raise GridradError(f"{public(foreign[0])} is not a gridrad output like the rest. Narrow the pattern.")
+    for name in names:
+        if name not in found:
+            raise GridradError(f"{public(pattern)} has no variable '{name}'. {suggest(name, found)}")
+    usual = {name: place for place, name in enumerate(OUTPUTS)}
+    names = names or sorted(
+        found, key=lambda name: (usual.get(name.removesuffix("_anomaly"), len(usual)), name)
+    )
+    return [_joined(pattern, found[name]) for name in names]
+
+
+@dataclass(frozen=True, eq=False)
+class _Held:
+    """One variable in one of gridrad's files."""
+
+    path: str
+    name: str
+    stored_name: str
+    variable: Variable
+    time: TimeAxis
+    members: Mapping[int, int | None]
+    """Each member's label, with its place in the file; label 0 if there are none."""
+    place: tuple[Any, ...]
+    """Equal for files whose cells are written alike."""
+
+
+def _holdings(path: str) -> Iterator[_Held]:
+    """Nothing, unless the file still has gridrad's time steps."""
+    offered = variables_of(path)  # refuses an unfinished store
+    data = open_file(path)[0]
+    if cf.STEP_ATTRIBUTE not in data.attrs:
+        return
+    check_version(data.attrs.get(cf.VERSION_ATTRIBUTE, 0), path)
+    is_tiff = RASTER in data.variables
+    time = _band_times(data) if is_tiff else _bounded_times(data)
+    if time is None:
+        return
+    members: dict[int, int | None] = {int(data.attrs.get("member", 0)): None}
+    if "member" in data.variables:
+        labels = data["member"].values.ravel().tolist()
+        members = {int(label): index if "member" in data.dims else None for index, label in enumerate(labels)}
+    for stored in [RASTER] if is_tiff else [v.name for v in offered if "time" in data[v.name].dims]:
+        attrs = {**data.attrs, **data[stored].attrs} if is_tiff else data[stored].attrs
+        name = str(attrs.get("variable", stored))
+        variable = Variable(
+            str(attrs["units"]) if attrs.get("units") else None,
+            str(data.attrs.get("long_name", name) if is_tiff else attrs.get("long_name", name)),
+            attrs.get("standard_name"),
+            attrs.get("cell_methods"),
+            relative_precision=OUTPUTS[name].relative_precision if name in OUTPUTS else 1.0,
+            attrs={key: attrs[key] for key in _KEPT_ATTRS if key in attrs},
+        )
+        mapping = data[cf.GRID_MAPPING].attrs if cf.GRID_MAPPING in data.variables else {}
+        place = (
+            data[stored].dims,
+            data[stored].shape[-2:],
+            mapping.get("GeoTransform"),
+            mapping.get("crs_wkt"),
+        )
+        yield _Held(path, name, stored, variable, time, members, place if is_tiff else (path,))
+
+
+def _band_times(data: xr.Dataset) -> TimeAxis | None:
+    tags, calendar = data.attrs["band_tags"], calendar_name(str(data.attrs.get("calendar", "standard")))
+    if not all("time_start" in band and "time_end" in band for band in tags):
+        return None
+
+    def moment(text: str) -> float:
+        hours, minutes, seconds = map(int, text[11:19].split(":"))
+        return parse_day(text[:10], calendar) + (hours * 3600 + minutes * 60 + seconds) / 86400
+
+    starts, ends = (np.array([moment(band[key]) for band in tags]) for key in ("time_start", "time_end"))
+    return TimeAxis(calendar, starts, ends, data.attrs[cf.STEP_ATTRIBUTE])
+
+
+def _bounded_times(data: xr.Dataset) -> TimeAxis | None:
+    attrs = data["time"].attrs if "time" in data.dims else {}
+    name = attrs.get("climatology", attrs.get("bounds"))
+    if name not in data.variables or " since " not in str(attrs.get("units")):
+        return None
+    bounds = data[name].values
+    if (
+        bounds.shape != (data.sizes["time"], 2)
+        or not bounds.size
+        or (bounds[:, 0] != data["time"].values).any()
+    ):
+        return None
+    calendar = calendar_name(str(attrs.get("calendar", "standard")))
+    edges = since_epoch(cftime.num2date(bounds, data[name].attrs.get("units", attrs["units"]), calendar))[0]
+    return TimeAxis(calendar, edges[:, 0], edges[:, 1], data.attrs[cf.STEP_ATTRIBUTE])
+
+
+def _joined(pattern: str, holdings: list[_Held]) -> Stack:
+    """The files of one variable as one run of steps."""
+    first, places = holdings[0], {}
+    for held in holdings:
+        if held.place not in places:
+            places[held.place] = find_grid(
+                open_file(held.path)[0], held.stored_name, origin=public(held.path)
+            )
+        alike = [
+            (p.time.kind, p.time.calendar, p.variable.units, p.variable.cell_methods) for p in (first, held)
+        ]
+        if alike[0] != alike[1] or not same_grid(places[first.place].grid, places[held.place].grid):
+            raise GridradError(
+                f"{public(first.path)} and {public(held.path)} differ in grid, time step or unit. "
+                "Narrow the pattern to the files of one output."
+            )
+    starts, where = np.unique(np.concatenate([held.time.starts for held in holdings]), return_index=True)
+    time = replace(
+        first.time, starts=starts, ends=np.concatenate([held.time.ends for held in holdings])[where]
+    )
+    labels = sorted({label for held in holdings for label in held.members})
+    data = open_file(first.path)[0]
+    chunks = data[first.stored_name].encoding.get("preferred_chunks", {})
+    located = places[first.place]
+    footprint = (chunks.get("time", 1), chunks.get(located.y_dim, 1), chunks.get(located.x_dim, 1))
+    fields = tuple(_stored(holdings, label, starts, places, footprint) for label in labels)
+    files = tuple(SourceFile(public(held.path), stamp(held.path)) for held in holdings)
+    attrs = {key: value for key, value in data.attrs.items() if isinstance(value, str)}
+    source = Source(f"{public(pattern)}#{first.name}", first.variable.units or "", files)
+    return Stack(
+        first.name, first.variable, located.grid, time, fields, len(labels) * any(labels), source, attrs
+    )
+
+
+@dataclass(frozen=True)
+class _Member:
+    """How to read one member of a variable in one file."""
+
+    path: str
+    name: str
+    axes: tuple[str, ...]
+    """The names of time, y and, unless the cells are a list, x."""
+    order: tuple[int, ...]
+    member: int | None
+
+
+def _stored(
+    holdings: list[_Held],
+    label: int,
+    starts: Array,
+    places: Mapping[Any, Located],
+    footprint: tuple[int, int, int],
+) -> Field:
+    parts: list[_Member] = []
+    owners, positions = np.full((2, len(starts)), -1)
+    for held in (held for held in holdings if label in held.members):
+        steps = np.searchsorted(starts, held.time.starts)
+        if (taken := owners[steps].max()) >= 0:
+            raise GridradError(
+                f"{public(parts[taken].path)} and {public(held.path)} both hold {held.name} for the same "
+                "dates. Narrow the pattern to the files of one output."
+            )
+        owners[steps], positions[steps] = len(parts), np.arange(len(steps))
+        located, is_tiff = places[held.place], held.stored_name == RASTER
+        axes = tuple(filter(None, ("band" if is_tiff else "time", located.y_dim, located.x_dim)))
+        dims = held.place[0] if is_tiff else open_file(held.path)[0][held.stored_name].dims
+        kept = [dim for dim in dims if dim != "member"]
+        if set(kept) != set(axes):
+            raise GridradError(f"{public(held.path)}: {held.name} has the dimensions {dims}, not {axes}.")
+        order = tuple(kept.index(dim) for dim in axes)
+        parts.append(_Member(held.path, held.stored_name, axes, order, held.members[label]))
+    known = OUTPUTS.get(holdings[0].name)
+    return _Stored(tuple(parts), owners, positions, footprint, known.fill if known else None)
+
+
+@dataclass(frozen=True, eq=False)
+class _Stored(Field):
+    parts: tuple[_Member, ...]
+    owners: Array
+    positions: Array
+    """For each step, the part that holds it (-1 for none), and where."""
+    chunks: tuple[int, int, int]
+    fill: int | None
+    """A flag that is also its store's fill value, and so is read as missing."""
+
+    @property
+    def footprint(self) -> tuple[int, int, int]:
+        return self.chunks
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        values = np.empty((len(days), rows.stop - rows.start, cols.stop - cols.start), np.float32)
+        for (owner, shift), run in groupby(
+            days, lambda step: (self.owners[step], self.positions[step] - step)
+        ):
+            steps = list(run)
+            target = values[steps[0] - days.start : steps[-1] + 1 - days.start]
+            if owner < 0:
+                target[...] = np.nan
+                continue
+            part, within = self.parts[owner], slice(int(steps[0] + shift), int(steps[-1] + 1 + shift))
+            index: dict[str, slice | int] = dict(zip(part.axes, (within, rows, cols), strict=False))
+            index |= {} if part.member is None else {"member": part.member}
+            target[...] = read_values(part.path, part.name, index).transpose(part.order).reshape(target.shape)
+        return values if self.fill is None else np.nan_to_num(values, copy=False, nan=self.fill)
+
+
+@dataclass(frozen=True)
+class _Masked(Field):
+    field: Field
+    mask: Field
+
+    @property
+    def footprint(self) -> tuple[int, int, int]:
+        return self.field.footprint
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        return self.field.read(days, rows, cols) * self.mask.read(days[:1], rows, cols)
+
+
+@dataclass(frozen=True)
+class _FromDay(Field):
+    field: Field
+    first: int
+
+    @property
+    def footprint(self) -> tuple[int, int, int]:
+        return self.field.footprint
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        return self.field.read(range(days.start + self.first, days.stop + self.first), rows, cols)
+
+
+def _without_flags(message: str) -> str:
+    """A message without the advice to give a flag that only ``gridrad run`` has."""
+    flag = re.search(r"--(units|crs|nodata|select|first-date|time-st|accumulation|day-offset)", message)
+    if flag is None:
+        return message
+    cause, stop, _ = message[: flag.start()].rpartition(". ")
+    return (
+        f"{cause if stop else message.rstrip('.')}. This command goes by a file's own metadata: "
+        "correct that or, for radiation, convert the file with gridrad run --global-radiation FILE, "
+        "which takes such facts as flags."
+    )
+
+
+def _daily_stacks(pattern: str, path: str, names: Sequence[str]) -> list[Stack]:
+    """Files from elsewhere, read as ``gridrad run`` reads its inputs."""
+    offered = {variable.label: variable for variable in variables_of(path)}
+    if not names and "gridrad_version" in open_file(path)[0].attrs:  # saved from gridrad.estimate
+        names = [name for name in _CONVERTED if name in offered]
+    if not names and len(offered) != 1:
+        listed = ", ".join(offered) or "nothing on a grid"
+        raise GridradError(f"{public(path)} holds {listed}. Name one variable, as in 'FILE#NAME'.")
+    stacks = []
+    for label in names or offered:
+        quantity = (offered[label].quantity if label in offered else None) or ""
+        quantity = quantity if quantity in _CONVERTED else ""
+        opened = open_field(
+            pattern if label == RASTER or not names else f"{pattern}#{label}", name=quantity or None
+        )
+        if opened.days is None:
+            raise GridradError(f"{opened.source.text} has no dates. Give a gridrad output or a daily grid.")
+        for note in opened.notes:
+            warn(note)
+        long_name = (
+            INPUTS[quantity].description if quantity in INPUTS else opened.attrs.get("long_name", label)
+        )
+        variable = OUTPUTS.get(quantity) or Variable(opened.units or None, str(long_name))
+        fields = (_FromDay(opened.field, opened.days.numbers.start),)
+        source = replace(opened.source, files=tuple(replace(file, days=None) for file in opened.source.files))
+        name = quantity or label.rpartition("/")[2]
+        stacks.append(Stack(name, variable, opened.grid, TimeAxis.of(opened.days), fields, 0, source, {}))
+    return stacks

@@ -1,0 +1,43 @@
+"""What an output records about the models that made it."""
+
+from typing import Any
+
+from gridrad.core.remote import public
+from gridrad.core.text import as_json, digest
+from gridrad.model.recipe import Recipe
+from gridrad.model.settings import ModelSettings
+from gridrad.physics.coefficients import COEFFICIENTS
+
+
+def model_record(recipe: Recipe) -> dict[str, Any]:
+    """The model settings, with what ``auto`` and the defaults came to."""
+    own = recipe.settings.model_dump(
+        include=set(ModelSettings.model_fields) - {"param", "preset"}, exclude_defaults=True, mode="json"
+    )
+    params = {
+        name: public(value) if isinstance(value, str) else "a DataArray" if name in recipe.maps else value
+        for name, value in recipe.params.items()
+        if value is not None
+    }
+    # A store must never be finished with other coefficients than it was begun with.
+    fitted = (
+        recipe.diffuse == "auto"
+        or any(name.startswith("fitted_") for name in recipe.models)
+        or any(name.endswith(("_lower", "_upper")) for name in recipe.settings.variables)
+    )
+    return {
+        **own,
+        **({"coefficients": digest(COEFFICIENTS)} if fitted else {}),
+        "model": recipe.settings.model,
+        "models": recipe.models,
+        "diffuse": recipe.diffuse,
+        "param": params,
+        "variables": recipe.settings.variables,
+    }
+
+
+def model_attrs(recipe: Recipe) -> dict[str, str]:
+    return {
+        "source": f"gridrad, with {', then '.join(recipe.models)}; diffuse by {recipe.diffuse}",
+        "gridrad_defaults": as_json(recipe.defaults),
+    }

@@ -1,0 +1,212 @@
+"""From settings and the inputs at hand to exactly what will be computed."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gridrad.core.errors import GridradError, suggest
+from gridrad.core.variables import OUTPUTS, Variable
+from gridrad.model.method import Alternatives, Method, Needs, Parameter
+from gridrad.model.needs import OUTPUT_NEEDS, STAND_INS, output_needs, shared_parameters
+from gridrad.model.presets import PRESETS
+from gridrad.model.settings import ModelSettings
+from gridrad.model.table import AUTO, DEFAULT_DIFFUSE, DIFFUSE, FITTED, MODELS
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The models in order, the diffuse method, and the value of every parameter."""
+
+    settings: ModelSettings
+    models: tuple[str, ...]
+    diffuse: str
+    provided: frozenset[str]
+    """The inputs at hand, with ``sunshine`` for both of its forms."""
+    params: Mapping[str, Any]
+    """By full name (see ``parameters``): None, a number, twelve numbers, or a map's source or DataArray."""
+    extra: tuple[Needs, ...] = ()
+    """Further needs, such as those of terrain and of steps within the day."""
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """The models and the diffuse method, by the prefix of their parameters."""
+        return _methods(self.models, self.diffuse)
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """By ``model.name``, ``diffuse.method.name``, or the bare name of a shared parameter."""
+        return _parameters(self.methods, self.settings)
+
+    @property
+    def maps(self) -> dict[str, Any]:
+        """The parameters that vary in space."""
+        return {k: v for k, v in self.params.items() if not (v is None or isinstance(v, float | tuple))}
+
+    def at_hand(self, group: Alternatives) -> Alternatives:
+        return tuple(name for name in group if name in self.provided)
+
+    def requires(self, method: Method) -> tuple[Alternatives, ...]:
+        """What a model draws on. In ``auto`` it takes no substitute, as a better model follows."""
+        return tuple(self.at_hand(g[:1] if self.settings.model == "auto" else g) for g in method.requires)
+
+    def _needs(self) -> Iterator[Needs]:
+        yield from self.methods.values()
+        yield from self.extra
+        yield from output_needs(self.settings)
+
+    @property
+    def inputs(self) -> dict[str, tuple[int, int]]:
+        """The inputs to read, each with the days of context before and after."""
+        needs = list(self._needs())
+        names = {name for m in needs for group in (*m.requires, *m.optional) for name in self.at_hand(group)}
+        spans = {name: [m.context.get(name, (0, 0)) for m in needs] for name in sorted(names)}
+        return {name: (max(b for b, _ in span), max(a for _, a in span)) for name, span in spans.items()}
+
+    @property
+    def context(self) -> tuple[int, int]:
+        """The most days before and after that any input needs."""
+        before, after = zip(*self.inputs.values(), strict=True)
+        return max(before), max(after)
+
+    @property
+    def main(self) -> tuple[str, ...]:
+        """The inputs that drive the models, best first."""
+        groups = (group for name in self.models for group in self.requires(MODELS[name]))
+        return tuple(dict.fromkeys(name for group in groups for name in group))
+
+    @property
+    def defaults(self) -> dict[str, str]:
+        """What stands in for each input that a model could use and was not given."""
+        found: dict[str, str] = {}
+        for group in (g for method in self._needs() for g in (*method.requires, *method.optional)):
+            for name, texts in STAND_INS.items():
+                if name in group and not self.at_hand(group[: group.index(name) + 1]):
+                    text = texts.get(next(iter(self.at_hand(group)), None))
+                    found |= {name: text} if text else {}
+        return found
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        """The outputs, with their CF descriptions."""
+        chosen = {name: OUTPUTS[name] for name in self.settings.variables}
+        if "model_used" in chosen:
+            codes = sorted([(0, "none"), *((model.code, name) for name, model in MODELS.items())])
+            flags = {"flag_values": [c for c, _ in codes], "flag_meanings": " ".join(n for _, n in codes)}
+            chosen["model_used"] = replace(chosen["model_used"], attrs=flags)
+        return chosen
+
+
+def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
+    """Choose the models and settle the parameters, or say what is wrong."""
+    at_hand = frozenset("sunshine" if name == "relative_sunshine" else name for name in provided)
+    for preset in settings.preset:
+        _look_up("preset", preset, PRESETS)
+    diffuse = settings.diffuse or "auto"
+    _require(f"The diffuse method '{diffuse}'", _look_up("diffuse method", diffuse, DIFFUSE), at_hand)
+    if settings.model == "auto":
+        models = _auto(settings, at_hand)
+    else:
+        model = _look_up("model", settings.model, {"auto": None, **MODELS})
+        _require(f"The model '{settings.model}'", model, at_hand)
+        models = (settings.model,)
+    if diffuse == "auto" and FITTED.isdisjoint(models):
+        diffuse = DEFAULT_DIFFUSE
+    for name in settings.variables:
+        if name in OUTPUT_NEEDS:
+            _require(f"The output '{name}'", OUTPUT_NEEDS[name], at_hand)
+    params = _values(settings, _parameters(_methods(models, diffuse), settings), models)
+    return Recipe(settings, models, diffuse, at_hand, params)
+
+
+def check_parameter(name: str, spec: Parameter, values: Any) -> None:
+    """Refuse values outside a parameter's range; NaN passes."""
+    low, high = (float(pick.reduce(np.asarray(values), None)) for pick in (np.fmin, np.fmax))
+    slack = 1e-6 * (spec.high - spec.low)  # maps are float32
+    if low < spec.low - slack or high > spec.high + slack:
+        raise GridradError(
+            f"The parameter {name} ({spec.description}) must lie between {spec.low:g} and {spec.high:g}, "
+            f"but has the value {low if low < spec.low else high:g}. Correct it, or check the map's nodata."
+        )
+
+
+def _look_up(kind: str, name: str, table: Mapping[str, Any]) -> Any:
+    if name not in table:
+        raise GridradError(f"There is no {kind} '{name}'. {suggest(name, table)}")
+    return table[name]
+
+
+def _require(subject: str, method: Needs, at_hand: frozenset[str]) -> None:
+    lacking = [" or ".join(group) for group in method.requires if not at_hand.intersection(group)]
+    if lacking:
+        given = ", ".join(sorted(at_hand)) or "none"
+        raise GridradError(f"{subject} needs {' and '.join(lacking)}. Add that input (given: {given}).")
+
+
+def _is_tuned(model: str, given: Collection[str]) -> bool:
+    """A bare name, such as ``a`` or ``k``, belongs to the first model in ``auto`` that has it."""
+    order = [MODELS[name].parameters for place in AUTO for name in place]
+    return any(
+        f"{model}.{name}" in given or (name in given and spec == next(p[name] for p in order if name in p))
+        for name, spec in MODELS[model].parameters.items()
+    )
+
+
+def _inputs(model: str) -> set[str]:
+    return {name for group in (*MODELS[model].requires, *MODELS[model].optional) for name in group}
+
+
+def _auto(settings: ModelSettings, at_hand: frozenset[str]) -> tuple[str, ...]:
+    tuned = {*settings.param, *(key for preset in settings.preset for key in PRESETS[preset])}
+    unused = at_hand.difference(*(_inputs(place[0]) for place in AUTO))
+    chosen = []
+    for place in AUTO:
+        usable = [name for name in place if all(group[0] in at_hand for group in MODELS[name].requires)]
+        named = [name for name in usable if _is_tuned(name, tuned)]
+        better_fed = [name for name in usable if _inputs(name) & unused]
+        chosen += (named or better_fed or usable)[:1]
+    if not chosen:
+        raise GridradError(
+            f"No model can run on the inputs given ({', '.join(sorted(at_hand)) or 'none'}). "
+            "Give tmax and tmin, or sunshine, cloud or global_radiation."
+        )
+    return tuple(dict.fromkeys(chosen))
+
+
+def _methods(models: tuple[str, ...], diffuse: str) -> dict[str, Method]:
+    return {**{name: MODELS[name] for name in models}, f"diffuse.{diffuse}": DIFFUSE[diffuse]}
+
+
+def _parameters(methods: Mapping[str, Method], settings: ModelSettings) -> dict[str, Parameter]:
+    owned = {
+        f"{owner}.{k}": spec for owner, method in methods.items() for k, spec in method.parameters.items()
+    }
+    return {**owned, **shared_parameters(settings)}
+
+
+def _values(settings: ModelSettings, specs: dict[str, Parameter], models: tuple[str, ...]) -> dict[str, Any]:
+    values: dict[str, Any] = {
+        k: None if spec.default is None else float(spec.default) for k, spec in specs.items()
+    }
+    for preset in settings.preset:
+        applicable = {key: value for key, value in PRESETS[preset].items() if key in specs}
+        if not applicable:
+            owners = " or ".join(dict.fromkeys(key.rpartition(".")[0] for key in PRESETS[preset]))
+            raise GridradError(
+                f"The preset '{preset}' is for {owners}, not used here. Drop it or change model."
+            )
+        values |= applicable
+    for name, value in settings.param.items():
+        keys = [key for key in specs if name in (key, key.rpartition(".")[2])]
+        if not keys:
+            known = dict.fromkeys(key.rpartition(".")[2] for key in specs)
+            raise GridradError(f"'{name}' is no parameter of {', '.join(models)}. {suggest(name, known)}")
+        if len({specs[key] for key in keys}) > 1:
+            raise GridradError(f"The parameter '{name}' is ambiguous. Write {' or '.join(keys)}.")
+        if isinstance(value, float | tuple):
+            if np.isnan(value).any():
+                raise GridradError(f"The parameter {name} is NaN. Give a number.")
+            check_parameter(name, specs[keys[0]], value)
+        values |= dict.fromkeys(keys, value)
+    return values

@@ -1,1 +1,0 @@
-"""What is made from a finished output: summaries, pictures and stochastic series."""

@@ -1,1 +1,0 @@
-"""Clear-sky spectra for one site and surface."""

@@ -1,0 +1,255 @@
+"""``gridrad.estimate``: xarray in, xarray out."""
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gridrad.core.days import format_day, since_epoch
+from gridrad.core.errors import GridradError, warn
+from gridrad.core.names import identify
+from gridrad.core.settings import validated
+from gridrad.core.text import as_json
+from gridrad.core.types import Array
+from gridrad.core.variables import FIELDS, INPUTS
+from gridrad.core.version import __version__
+from gridrad.inputs.dataset import check_sunlight, in_python, standardise
+from gridrad.inputs.place.axes import find_grid
+from gridrad.inputs.place.coordinates import find_coordinates, is_reversed
+from gridrad.inputs.rewording import reworded
+from gridrad.model.description import model_attrs, model_record
+from gridrad.model.recipe import Recipe
+from gridrad.model.settings import ModelSettings
+from gridrad.runs.calibrated import calibrated_recipe
+from gridrad.runs.on_dataset import Axes, compute_dataset
+
+
+def estimate(
+    weather: xr.Dataset, model: str = "auto", *, units: Mapping[str, str] | None = None, **settings: Any
+) -> xr.Dataset:
+    """Estimate daily radiation from daily weather.
+
+    Parameters
+    ----------
+    weather
+        Variables named as gridrad's inputs (``tmax``, ``tmin``, ``sunshine``, ``cloud``, ``elevation``...),
+        each with a ``units`` attribute, on a grid, a list of stations, or one point with scalar ``lat`` and
+        ``lon``. A variable may lack time, or have a ``month`` dimension instead.
+    model
+        A model's name, or ``auto`` for the best one that each cell-day's inputs allow.
+    units
+        Units that replace the attributes, as in ``{"tmax": "K"}``.
+    **settings
+        ``diffuse``, ``circumsolar``, ``preset``, ``param``, ``calibration``, ``par_method`` and
+        ``variables``, as in a pipeline file. A parameter may also be a DataArray on the weather's
+        coordinates, with or without ``month``. ``step`` ("30min", "1h" or "3h") gives W m-2 over
+        steps in UTC. Terrain needs ``gridrad.run``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The outputs on the caller's coordinates, with time first. They are lazy if the weather is.
+
+    Raises
+    ------
+    GridradError
+        If the weather or a setting cannot be used.
+    """
+    if not isinstance(weather, xr.Dataset):
+        raise GridradError(f"estimate takes an xarray Dataset, not a {type(weather).__name__}. Convert it.")
+    asked, stepping = settings, None
+    if "step" in settings:
+        from gridrad.runs.estimate_steps import settle_steps
+
+        settings, stepping = settle_steps(settings)
+    _check_axes(weather)
+    with reworded(in_python):
+        standard = standardise(weather, units or {})
+    fields = {str(name): v for name, v in standard.variables.items() if name in FIELDS}
+    if not fields:
+        raise _unnamed(weather)
+    calibrated = calibrated_recipe(validated(ModelSettings, {"model": model, **settings}), fields)
+    recipe = calibrated.recipe
+    inputs = {name: v for name, v in fields.items() if name.removeprefix("relative_") in recipe.inputs}
+    main = max(
+        (v for v in inputs if v.removeprefix("relative_") in recipe.main), key=lambda v: inputs[v].ndim
+    )
+    time, days, calendar = _days(weather)
+    if weather[time].ndim == 0:
+        expanded = {name: _with_time(v, name, recipe, time) for name, v in weather.data_vars.items()}
+        whole = weather.drop_vars([time]).assign(expanded).assign_coords({time: weather[time].values[None]})
+        return estimate(whole, model, units=units, **asked).isel({} if stepping else {time: 0})
+    maps = {name: _parameter_map(name, value, weather) for name, value in calibrated.given_maps.items()}
+    inputs = {name: _from_january(name, standard[name]) for name in inputs}
+
+    with reworded(in_python):
+        places, grid_dims = _places(weather, main if main in weather.variables else "sunshine")
+        if "global_radiation" in inputs and "global_radiation" not in (units or {}):
+            unit = weather["global_radiation"].attrs["units"]
+            check_sunlight(inputs["global_radiation"], unit, places[0], time, days, calendar)
+    sizes = {dim: size for v in (inputs[main], *inputs.values(), *places) for dim, size in v.sizes.items()}
+    others = [dim for dim in sizes if dim not in (time, "month", *grid_dims)]
+    space = {dim: sizes[dim] for dim in (*others, *grid_dims)}
+    for name, values in maps.items():
+        if strange := set(values.dims) - {time, "month", *space}:
+            raise GridradError(
+                f"The parameter {name} has the dimension '{strange.pop()}', and the weather not. Rename it."
+            )
+    maps |= calibrated.variables(*places, inputs[main].chunksizes)
+
+    order = np.argsort(days)
+    if shuffled := bool((np.diff(days) < 0).any()):
+        inputs, maps = ({k: v.isel({time: order}, "ignore") for k, v in d.items()} for d in (inputs, maps))
+    axes = Axes(time, days[order], calendar, space, *places)
+    results = compute_dataset(recipe, axes, inputs, maps)
+    if shuffled:
+        results = {name: values.isel({time: np.argsort(order)}) for name, values in results.items()}
+    sources = {name: {"source": "a variable of the Dataset"} for name in recipe.inputs}
+    if file := calibrated.calibration:
+        sources["calibration"] = {"source": file.path, "stamp": file.stamp}
+    result = _assemble(results, recipe, weather, standard[main].attrs.get("grid_mapping"))
+    result = result.assign_attrs(gridrad_sources=as_json(sources))
+    return stepping.spread(result, standard, recipe, axes, order) if stepping else result
+
+
+def _unnamed(weather: xr.Dataset) -> GridradError:
+    likely = {str(name): identify(str(name), values.attrs) for name, values in weather.data_vars.items()}
+    renames = {name: quantity for name, quantity in likely.items() if quantity in INPUTS}
+    return GridradError(
+        f"No model can run: the weather ({', '.join(likely) or 'empty'}) has none of the names of gridrad's "
+        "inputs. It needs tmax and tmin, or sunshine, cloud or global_radiation. "
+        f"Rename its variables{f', as in ds.rename({renames})' if renames else ''}."
+    )
+
+
+def _check_axes(weather: xr.Dataset) -> None:
+    """Refuse inputs with places or dates of their own, of which every combination would be computed."""
+    names = sorted((name for name in FIELDS if name in weather.variables), key=lambda n: -weather[n].ndim)
+    for name in names[1:]:
+        own, main = set(weather[name].dims), set(weather[names[0]].dims)
+        if _kinds(weather, name, own - main) & _kinds(weather, names[0], main - own):
+            raise GridradError(
+                f"The variable '{name}' lies on {weather[name].dims}, but '{names[0]}' on "
+                f"{weather[names[0]].dims}. Give them the same names and coordinates, as with rename and "
+                "interp_like, or let gridrad.run read the files."
+            )
+
+
+def _kinds(weather: xr.Dataset, name: str, dims: set[Hashable]) -> set[str]:
+    """Whether these dimensions of a variable count "time", "space", both or neither."""
+    if not dims:
+        return set()
+    kinds = {"time" for dim in dims if _holds_dates(weather[dim])}
+    with suppress(GridradError):  # which coordinates place the cells is settled later
+        found = find_coordinates(weather[[name]], name, {}, "The weather").values()
+        kinds |= {"space" for key in found if dims & set(weather[key].dims)}
+    return kinds
+
+
+def _with_time(values: xr.DataArray, name: Hashable, recipe: Recipe, time: Hashable) -> xr.Variable:
+    daily = name in recipe.main and "month" not in values.dims
+    return values.variable.set_dims((time, *values.dims)) if daily else values.variable
+
+
+def _days(weather: xr.Dataset) -> tuple[Hashable, Array, str]:
+    """The name of the time coordinate, its day numbers and its calendar."""
+    dated = [name for name, values in weather.coords.items() if values.ndim <= 1 and _holds_dates(values)]
+    dated = [name for name in dated if name in weather.dims] or dated
+    time = "time" if "time" in dated else dated[0] if len(dated) == 1 else None
+    if time is None:
+        raise GridradError("The weather has no single coordinate of dates. Give it one named 'time'.")
+    index: Any = weather.indexes.get(time)
+    stamps = index.tz_localize(None).values if getattr(index, "tz", None) else weather[time].values
+    moments, calendar = since_epoch(stamps)
+    if not np.isfinite(moments).all():
+        raise GridradError(f"The coordinate '{time}' has a missing date. Drop that step.")
+    days = np.floor(moments + 1e-7).astype(np.int64)
+    steps = np.diff(np.sort(days))
+    if (steps == 0).any():
+        twice = format_day(np.sort(days)[np.argmin(steps)], calendar)
+        raise GridradError(
+            f"The weather has more than one step on {twice}. Give one a day; gridrad.run reads hourly files."
+        )
+    if len(steps) > 1 and steps.min() >= 28 and steps.max() <= 31:
+        warn("The weather's steps are a month apart. Each is taken as that one day, not as a monthly mean.")
+    return weather[time].dims[0] if weather[time].ndim else time, days, calendar
+
+
+def _holds_dates(values: xr.DataArray) -> bool:
+    if values.dtype.kind == "O" and values.size and values.chunks is None:
+        return hasattr(values.values.flat[0], "timetuple")
+    return values.dtype.kind == "M"
+
+
+def _places(weather: xr.Dataset, name: str) -> tuple[tuple[xr.Variable, xr.Variable], tuple[Hashable, ...]]:
+    """Latitude and longitude, and the spatial dimensions as (y, x)."""
+    for names in (("lat", "lon"), ("latitude", "longitude")):
+        if all(key in weather.variables and key not in weather.dims for key in names):
+            lat, lon = (weather.variables[key].to_base_variable() for key in names)
+            unusual = str(lat.attrs.get("units")).startswith("rad") or is_reversed(lat) or is_reversed(lon)
+            if lat.dims == lon.dims and not unusual:
+                return (lat, lon), lat.dims
+    located = find_grid(weather, name, origin="The weather")
+    dims = located.y_dim, located.x_dim
+
+    def labelled(values: Array) -> xr.Variable:
+        kept = [
+            dim for dim, size in zip(dims, values.shape, strict=True) if dim and size == weather.sizes[dim]
+        ]
+        return xr.Variable(kept, values.reshape([weather.sizes[dim] for dim in kept]))
+
+    latitude, longitude = located.grid.latlon()
+    return (labelled(latitude), labelled(longitude)), tuple(dim for dim in dims if dim)
+
+
+def _from_january(name: str, values: xr.DataArray) -> xr.Variable:
+    if "month" in values.dims and "month" in values.coords:
+        if sorted(values["month"].values.tolist()) != list(range(1, 13)):
+            raise GridradError(f"The months of '{name}' are not 1 to 12. Number them from January = 1.")
+        values = values.sortby("month")
+    return values.variable.to_base_variable()
+
+
+def _parameter_map(name: str, value: Any, weather: xr.Dataset) -> xr.Variable:
+    if not isinstance(value, xr.DataArray):
+        raise GridradError(f"The parameter {name} = {value!r} is not a number. Give a map as a DataArray.")
+    for dim in set(value.dims) & set(weather.dims) - {"month"}:
+        same = value.sizes[dim] == weather.sizes[dim]
+        if same and dim in value.coords and dim in weather.coords:
+            theirs, ours = value[dim].values, weather[dim].values
+            same = np.allclose(theirs, ours, rtol=1e-6) if ours.dtype.kind == "f" else (theirs == ours).all()
+        if not same:
+            raise GridradError(
+                f"The parameter {name} differs from the weather along '{dim}'. Align it, as with interp_like."
+            )
+    return _from_january(name, value)
+
+
+def _assemble(
+    results: dict[str, xr.Variable],
+    recipe: Recipe,
+    weather: xr.Dataset,
+    grid_mapping: str | None,
+) -> xr.Dataset:
+    dims = set(next(iter(results.values())).dims)
+    for name, variable in recipe.variables.items():
+        attrs = variable.description()
+        flags = {
+            key: np.array(attrs[key], variable.dtype) for key in {"flag_masks", "flag_values"} & set(attrs)
+        }
+        results[name].attrs = attrs | flags
+        if grid_mapping in weather.variables:
+            results[name].encoding["grid_mapping"] = grid_mapping
+    bounds = [{**values.encoding, **values.attrs}.get("bounds") for values in weather.coords.values()]
+    kept = [name for name, values in weather.coords.items() if set(values.dims) <= dims]
+    kept += [
+        name for name in (grid_mapping, "lat", "lon", "latitude", "longitude", *bounds) if name in weather
+    ]
+    result = xr.Dataset(results, weather[list(dict.fromkeys(kept))].set_coords(kept).coords)
+    return result.assign_attrs(
+        gridrad_version=__version__,
+        gridrad_settings=as_json(model_record(recipe)),
+        **model_attrs(recipe),
+    )

@@ -1,0 +1,118 @@
+"""``gridrad.run``: files in, files out."""
+
+import os
+import time
+from dataclasses import replace
+from typing import Any
+
+from gridrad.batch.execute import execute
+from gridrad.batch.job import Job
+from gridrad.batch.summary import Progress, Summary
+from gridrad.core.cube import Cube, TimeAxis
+from gridrad.core.errors import GridradError, warn
+from gridrad.core.fields import Weather
+from gridrad.core.remote import public
+from gridrad.core.variables import INPUTS
+from gridrad.inputs.open import cache
+from gridrad.inputs.settings import WeatherSettings
+from gridrad.inputs.weather import open_weather, resolve_catalog
+from gridrad.model.description import model_attrs, model_record
+from gridrad.model.radiation import Radiation
+from gridrad.model.recipe import Recipe
+from gridrad.model.tile import BoundRecipe
+from gridrad.runs.calibrated import calibrated_recipe
+from gridrad.runs.pipeline import load_settings
+from gridrad.runs.settings import RunSettings
+
+
+def run(pipeline: str | os.PathLike[str] | None = None, **settings: Any) -> Summary:
+    """Read weather files and write radiation, as ``gridrad run`` does.
+
+    Parameters
+    ----------
+    pipeline
+        A pipeline file.
+    **settings
+        Pipeline keys, which override the file's: ``tmax="tx.nc"``, ``output=["out.zarr"]`` and so on.
+
+    Returns
+    -------
+    Summary
+        With ``outputs``, ``complete``, ``ranges``, ``flags``, ``defaults``, ``notes`` and ``seconds``.
+        Printing it gives the command's closing summary.
+
+    Raises
+    ------
+    GridradError
+        If an input, a setting or an output cannot be used.
+    """
+    try:
+        return run_settings(load_settings(pipeline, settings))
+    finally:
+        cache.clear()  # the caller's process lives on
+
+
+def run_settings(settings: RunSettings, progress: Progress | None = None) -> Summary:
+    began = time.perf_counter()
+    if not settings.output and not settings.dry_run:
+        raise GridradError("There is nowhere to write. Give an output, as in -o radiation.zarr.")
+    surface = None
+    if not settings.plain:
+        from gridrad.runs.surface import settle
+
+        settings, surface = settle(settings)
+    settings = resolve_catalog(settings)
+    recipe, weather = open_inputs(settings)
+    job = radiation_job(settings, recipe, weather)
+    if surface:
+        job, recipe, weather = surface.reshape(job, weather)
+    summary = execute(job, settings, extend=settings.extend, progress=progress)
+    if summary.complete and summary.flags and not summary.ranges and "global_radiation" in settings.variables:
+        warn("No cell had usable input on any day, so the output is empty. Check the box, mask and period.")
+    unused = sorted(recipe.provided - set(recipe.inputs))
+    notes = [f"{', '.join(unused)}: recorded, but not used by {', '.join(recipe.models)}."] if unused else []
+    if repaired := summary.flags.get("repaired"):
+        unit = "cell-days" if job.steps_per_day == 1 else "cell-steps"
+        notes.append(f"Tmax < Tmin on {repaired:,} {unit}, taken as a range of zero and flagged.")
+    return replace(
+        summary,
+        defaults=recipe.defaults,
+        notes=(*weather.notes, *notes),
+        method=job.cube.attrs["source"].removeprefix("gridrad, with "),
+        seconds=time.perf_counter() - began,
+    )
+
+
+def open_inputs(settings: RunSettings) -> tuple[Recipe, Weather]:
+    """Settle the recipe first, since a mistake there shows without opening any file."""
+    calibrated = calibrated_recipe(settings, [name for name in INPUTS if getattr(settings, name) is not None])
+    recipe, maps = calibrated.recipe, calibrated.given_maps
+    for name, value in maps.items():
+        if not isinstance(value, str):
+            raise GridradError(f"The parameter {name} is an array. Save it to a file and give the path.")
+    return recipe, calibrated.attach(open_weather(settings, main=recipe.main, params=maps))
+
+
+def radiation_job(settings: RunSettings, recipe: Recipe, weather: Weather) -> Job:
+    origins = {name: public(source.text) for name, source in weather.sources.items()}
+    calendar = weather.days.calendar
+    bound = BoundRecipe(recipe, calendar, weather.fields, weather.params, weather.mask, origins)
+    producer = Radiation(bound, weather.grid, weather.days)
+    reading = settings.model_dump(
+        include=set(WeatherSettings.model_fields), exclude_defaults=True, mode="json"
+    )
+    reading |= {name: origins[name] for name in reading if name in origins and weather.sources[name].files}
+    model = model_record(recipe)
+    model["param"] |= {name: origins[f"param.{name}"] for name in recipe.maps if f"param.{name}" in origins}
+    if "folder" in reading:
+        reading["folder"] = public(reading["folder"])
+    return Job(
+        Cube(weather.grid, TimeAxis.of(weather.days), recipe.variables, model_attrs(recipe)),
+        producer,
+        {**reading, **model},
+        weather.sources,
+        context=recipe.context,
+        footprint=producer.footprint,
+        cell_bytes=producer.cell_bytes,
+        flagged=True,
+    )

@@ -1,0 +1,1 @@
+"""Clear-sky spectra for one site and surface: ``spectrum``."""
