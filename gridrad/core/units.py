@@ -233,7 +233,7 @@ def _temperature(text: str) -> tuple[float, float, bool] | None:
     """The scale and offset to degC, and whether Celsius is only assumed."""
     squeezed = re.sub(r"[\s_.]+(?!\d)|[()\[\]]", "", text.lower()).replace("℃", "°c").replace("℉", "°f")
     match = re.fullmatch(
-        rf"({_NUMBER})?\*?(degrees?|degs?|â?°|º|o)?(c|celsius|celcius|centigrade|k|kelvins?|f|fahrenheit)?",
+        rf"({_NUMBER})?\*?(degrees?|degs?|â?°|º|o|\ufffd)?(c|celsius|celcius|centigrade|k|kelvins?|f|fahrenheit)?",
         squeezed,
     )
     if not match or not (match[2] or match[3]):

@@ -176,3 +176,5 @@ OUTPUTS: Mapping[str, Variable] = {
 }
 
 DEFAULT_OUTPUTS = ("global_radiation", "diffuse_radiation", "par", "quality")
+AIR_TEMPERATURE = "air_temperature"
+"""The output that only a run with steps has."""

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from gridrad.core.errors import GridradError
+from gridrad.core.variables import AIR_TEMPERATURE
 from gridrad.hours.course import SPLITS
 from gridrad.hours.descriptions import IN_STEPS
 from gridrad.hours.equations import HOURLY_BRISTOW_CAMPBELL
-from gridrad.hours.settings import AIR_TEMPERATURE, ERBS, STEPS_PER_DAY, StepSettings
+from gridrad.hours.settings import ERBS, STEPS_PER_DAY, StepSettings
 from gridrad.hours.steps import Steps
 from gridrad.model.recipe import Recipe
 

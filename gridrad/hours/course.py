@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from gridrad.core.types import Array
-from gridrad.core.variables import Quality
+from gridrad.core.variables import AIR_TEMPERATURE, Quality
 from gridrad.hours import equations
-from gridrad.hours.settings import AIR_TEMPERATURE, ERBS
+from gridrad.hours.settings import ERBS
 from gridrad.hours.solar_day import SolarDay
 from gridrad.model.table import MODELS
 from gridrad.physics import diffuse

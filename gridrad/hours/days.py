@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gridrad.core.variables import Quality
+from gridrad.core.variables import AIR_TEMPERATURE, Quality
 from gridrad.hours.course import SPLIT_PARAMETERS, Day
-from gridrad.hours.settings import AIR_TEMPERATURE
 from gridrad.model.kernel import compute
 from gridrad.model.needs import WITHOUT_WEATHER
 from gridrad.model.recipe import Recipe

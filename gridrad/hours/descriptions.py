@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from gridrad.core.variables import FLUX, Variable
-from gridrad.hours.settings import AIR_TEMPERATURE
+from gridrad.core.variables import AIR_TEMPERATURE, FLUX, Variable
 
 FLUXES = (
     *("global_radiation", "diffuse_radiation", "direct_radiation", "par", "par_diffuse", "par_photons"),

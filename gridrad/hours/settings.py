@@ -7,12 +7,10 @@ from pydantic import BeforeValidator, field_validator
 
 from gridrad.core.errors import suggest
 from gridrad.core.settings import Flag, Section
-from gridrad.core.variables import OUTPUTS
+from gridrad.core.variables import AIR_TEMPERATURE, OUTPUTS
 from gridrad.model.settings import ModelSettings
 
 STEPS_PER_DAY = {"30min": 48, "1h": 24, "3h": 8}
-AIR_TEMPERATURE = "air_temperature"
-"""The output that only a run with steps has."""
 ERBS = "erbs"
 """The diffuse method that only a run with steps has."""
 _MINUTES = {"m": 1, "min": 1, "h": 60, "d": 1440}

@@ -10,11 +10,10 @@ import numpy as np
 
 from gridrad.core.cube import Block
 from gridrad.core.types import Array
-from gridrad.core.variables import OUTPUTS, Quality
+from gridrad.core.variables import AIR_TEMPERATURE, OUTPUTS, Quality
 from gridrad.hours.course import Course, Day
 from gridrad.hours.days import held, local_days
 from gridrad.hours.observed import Observed
-from gridrad.hours.settings import AIR_TEMPERATURE
 from gridrad.hours.solar_day import Places, SolarDay
 from gridrad.model.radiation import Radiation
 from gridrad.terrain.exposure import masked, share_of

@@ -14,12 +14,12 @@ from gridrad.core.errors import GridradError
 from gridrad.core.settings import validated
 from gridrad.core.text import as_json
 from gridrad.core.types import Array
-from gridrad.core.variables import OUTPUTS
+from gridrad.core.variables import AIR_TEMPERATURE, OUTPUTS
 from gridrad.hours.arrays import spread_arrays
 from gridrad.hours.choice import check_steps, described, steps_of, with_hourly_parameters
 from gridrad.hours.days import split_parameters
 from gridrad.hours.descriptions import in_steps
-from gridrad.hours.settings import AIR_TEMPERATURE, ERBS, StepSettings
+from gridrad.hours.settings import ERBS, StepSettings
 from gridrad.model.recipe import Recipe
 from gridrad.runs.on_dataset import Axes
 

@@ -13,7 +13,7 @@ from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Weather
 from gridrad.core.remote import public
 from gridrad.core.variables import INPUTS
-from gridrad.inputs.open import cache
+from gridrad.inputs.open import opening
 from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather, resolve_catalog
 from gridrad.model.description import model_attrs, model_record
@@ -49,7 +49,7 @@ def run(pipeline: str | os.PathLike[str] | None = None, **settings: Any) -> Summ
     try:
         return run_settings(load_settings(pipeline, settings))
     finally:
-        cache.clear()  # the caller's process lives on
+        opening.forget()  # the caller's process lives on
 
 
 def run_settings(settings: RunSettings, progress: Progress | None = None) -> Summary:

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from gridrad.batch.settings import JobSettings
 from gridrad.core.settings import Flag, Section
-from gridrad.hours.settings import AIR_TEMPERATURE, ERBS, StepSettings
+from gridrad.core.variables import AIR_TEMPERATURE
+from gridrad.hours.settings import ERBS, StepSettings
 from gridrad.terrain.settings import LandscapeSettings, TerrainSettings
 
 PASSED_ON = ("tmax", "tmin", "precip", "vapour_pressure", "wind", "elevation", "pressure")

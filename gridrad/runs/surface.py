@@ -9,10 +9,11 @@ from gridrad.core.cube import TimeAxis
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import Weather
 from gridrad.core.grid import spread
+from gridrad.core.variables import AIR_TEMPERATURE
 from gridrad.hours.choice import check_steps, described, steps_of, with_hourly_parameters
 from gridrad.hours.descriptions import in_steps
 from gridrad.hours.observed import Observed
-from gridrad.hours.settings import AIR_TEMPERATURE, ERBS
+from gridrad.hours.settings import ERBS
 from gridrad.hours.steps import InSteps, Steps
 from gridrad.inputs.weather import open_field, open_subdaily, resolve_catalog
 from gridrad.model.description import model_attrs

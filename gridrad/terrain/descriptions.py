@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from gridrad.core.errors import GridradError
-from gridrad.core.variables import Variable
-from gridrad.hours.settings import AIR_TEMPERATURE
+from gridrad.core.variables import AIR_TEMPERATURE, Variable
 from gridrad.terrain.exposure import LEVEL_TOTAL
 
 _OF_THE_AIR = (

@@ -6,7 +6,6 @@ import resource
 import signal
 import subprocess
 import sys
-import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,7 +15,7 @@ import rasterio
 import xarray as xr
 
 import gridrad
-from gridrad.inputs.open import cache
+from gridrad.inputs.open import opening
 from tests import weather
 
 GRIDRAD = [sys.executable, "-m", "gridrad"]
@@ -131,7 +130,7 @@ def test_a_read_error(job, cli, tmp_path, monkeypatch, failures):
     left = iter(range(failures))
 
     def failing(path, *args, **options):
-        computing = threading.current_thread().name.startswith("gridrad")
+        computing = (tmp_path / "out.zarr").exists()
         if computing and path.endswith("tmin/c/6/0/0") and next(left, None) is not None:
             raise OSError(errno.EIO, "Input/output error")
         return open(path, *args, **options)
@@ -139,7 +138,7 @@ def test_a_read_error(job, cli, tmp_path, monkeypatch, failures):
     with monkeypatch.context() as patch:
         patch.setattr("gridrad.core.remote.WAITS", (0.01,) * 5)
         patch.setattr("gridrad.inputs.open.blobs.open", failing, raising=False)
-        cache.clear()
+        opening.forget()
         code, _, err = cli(*command(job, tmp_path))
     if failures > 5:
         assert (code, "weather.zarr" in err, "Input/output error" in err) == (1, True, True), err

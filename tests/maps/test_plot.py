@@ -5,8 +5,8 @@ import pytest
 from matplotlib.dates import num2date
 
 from gridrad.core.variables import OUTPUTS
-from gridrad.maps import drawing, tiles
 from gridrad.maps import plot as plotting
+from gridrad.outputs import pictures, tiles
 from tests.maps.outputs import boxes, by_day, write
 from tests.outputs import cubes
 
@@ -33,7 +33,7 @@ def draw(cli, tmp_path, monkeypatch):
 
     def call(*words):
         figures = []
-        monkeypatch.setattr(drawing, "render", lambda figure, *_: figures.append(figure) or b"")
+        monkeypatch.setattr(pictures, "render", lambda figure, *_: figures.append(figure) or b"")
         code, _, err = cli("plot", *words, "-o", tmp_path / "a.png", "--overwrite")
         assert code == 0, err
         return figures[0]

@@ -3,8 +3,11 @@
 import functools
 import io
 import os
+import shutil
 import stat
+import tempfile
 import time
+import weakref
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +17,7 @@ import numpy as np
 
 from gridrad.core.chunk_cache import ChunkCache
 from gridrad.core.errors import GridradError
+from gridrad.core.memo import Memo
 from gridrad.core.remote import filesystem, http_status, is_url, public, retrying
 from gridrad.core.strided import ReadInto, read_into
 
@@ -22,6 +26,7 @@ REQUESTS = 8
 PAGES = ChunkCache(32 * 2**20)
 """Downloaded pieces of remote files."""
 
+_COPIES = Memo(8 * 2**30)
 _PAGE = 512 * 1024
 _TICK_NS = 10_000_000  # file times advance in steps of up to this
 _VALIDATORS = ("ETag", "etag", "md5Hash", "Content-MD5", "Last-Modified", "LastModified", "mtime", "created")
@@ -120,14 +125,18 @@ class Blob:
         return blob
 
     @property
+    def remote(self) -> bool:
+        return bool(self.page)
+
+    @property
     def threads(self) -> int:
         """How many chunks are worth reading at once."""
-        return REQUESTS if self.page else 1
+        return REQUESTS if self.remote else 1
 
     @contextmanager
     def reader(self) -> Iterator[ReadInto]:
         """A function that any thread may call to fill an array with the bytes at an offset."""
-        if self.page:
+        if self.remote:
             yield self._download_into
         else:
             with io.FileIO(self.path) as file:
@@ -145,7 +154,7 @@ class Blob:
 
         For those that would swallow a failed download, it is added to ``failures`` and the file just ends.
         """
-        return io.BufferedReader(_Download(self, failures)) if self.page else open(self.path, "rb")
+        return io.BufferedReader(_Download(self, failures)) if self.remote else open(self.path, "rb")
 
     def _download_into(self, out: np.ndarray, offset: int) -> None:
         if offset + out.nbytes > self.size:
@@ -191,3 +200,22 @@ class _Download(io.RawIOBase):
         buffer[: len(data)] = data
         self._at += len(data)
         return len(data)
+
+
+class _Copy:
+    """Remote files in a scratch folder, which goes when nothing refers to it any more."""
+
+    def __init__(self, blobs: tuple[Blob, ...]) -> None:
+        self.folder, self.nbytes = tempfile.mkdtemp(prefix="gridrad-"), sum(blob.size for blob in blobs)
+        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+        self.paths = [os.path.join(self.folder, os.path.basename(public(blob.path))) for blob in blobs]
+        for blob, path in zip(blobs, self.paths, strict=True):
+            with blob.open() as source, open(path, "wb") as file:
+                shutil.copyfileobj(source, file, REQUESTS * _PAGE)
+
+
+@contextmanager
+def on_disk(blob: Blob, *beside: Blob) -> Iterator[str]:
+    """A file's path, for libraries that need one. A remote file is downloaded, with the files ``beside``."""
+    copy = _COPIES.get((blob, *beside), lambda: _Copy((blob, *beside))) if blob.remote else None
+    yield copy.paths[0] if copy else blob.path

@@ -12,7 +12,7 @@ from gridrad.core.errors import GridradError, suggest
 from gridrad.core.remote import child, filesystem, is_url, public
 from gridrad.inputs.open.blobs import Blob, info_state, local_state, remote_info, state
 from gridrad.inputs.open.faults import guarded
-from gridrad.inputs.open.formats import recognise
+from gridrad.inputs.open.formats import HEADLESS, is_known_otherwise, recognise
 
 MARKERS = ("zarr.json", ".zmetadata", ".zgroup", ".zarray")
 """A folder that holds one of these is a zarr store."""
@@ -20,7 +20,8 @@ MARKERS = ("zarr.json", ".zmetadata", ".zgroup", ".zarray")
 _RASTERS = (".tif", ".tiff", ".asc", ".txt", ".grd")
 _DATA = re.compile(r"\.(nc[34]?|cdf|netcdf|h5|hdf5|he5|tiff?|asc|gri?b[12]?)$", re.IGNORECASE)
 _COMPANIONS = re.compile(
-    r"\.(prj|tfw|tifw|wld|ovr|msk|xml|idx|md5|sha\d+|json|md|part|partial|crdownload|tmp)$", re.IGNORECASE
+    r"\.(prj|hdr|stx|blw|tfw|tifw|wld|ovr|msk|xml|idx|md5|sha\d+|json|md|part|partial|crdownload|tmp)$",
+    re.IGNORECASE,
 )
 
 
@@ -56,13 +57,21 @@ def is_store(path: str) -> bool:
 
 
 def sidecars(path: str) -> list[str]:
-    """The files that may hold a raster's CRS, position or tags."""
+    """The files that may hold a raster's CRS, position, tags or, for a VRT, values."""
     base, mark, query = path.partition("?") if path.startswith("http") else (path, "", "")
     stem, ending = os.path.splitext(base)
-    if ending.lower() not in _RASTERS:
+    if ending.lower() in _RASTERS:
+        own = [".tfw" if ending.lower().startswith(".tif") else ".prj"]
+    elif _DATA.search(base) or (found := state(path)) is None or recognise(Blob.at(path, found)):
         return []
-    own = ".tfw" if ending.lower().startswith(".tif") else ".prj"
-    return [name + mark + query for name in (stem + own, stem + own.upper(), base + ".aux.xml")]
+    elif is_url(path):
+        own = [".hdr", ".prj"]
+    else:
+        from gridrad.inputs.open.gdal import parts_of
+
+        return parts_of(path)
+    names = (*(stem + spelt for end in own for spelt in (end, end.upper())), base + ".aux.xml")
+    return [name + mark + query for name in names]
 
 
 def expand(pattern: str) -> list[str]:
@@ -170,7 +179,7 @@ def list_folder(folder: str) -> list[str]:
     found = guarded(path, lambda: sorted(_remote_data(path) if is_url(path) else _local_data(path, set())))
     if not found:
         raise GridradError(
-            f"{public(path)} holds no NetCDF, zarr, GeoTIFF, ESRI ASCII or GRIB file. "
+            f"{public(path)} holds no NetCDF, zarr, GRIB or raster file. "
             "Check the folder, and unpack any archives in it."
         )
     return found
@@ -198,7 +207,13 @@ def _holds_data(path: str) -> bool:
     """Whether a file with an unfamiliar ending is in a format that can be read."""
     try:
         found = None if _COMPANIONS.search(path) else state(path)
-        return found is not None and recognise(Blob.at(path, found)) is not None
+        if found is None or is_known_otherwise(blob := Blob.at(path, found)):
+            return False
+        if recognise(blob) is not None:
+            return True
+        from gridrad.inputs.open.gdal import is_map
+
+        return not blob.remote and is_map(path)
     except PermissionError:
         return False
 
@@ -213,7 +228,7 @@ def _remote_data(url: str, depth: int = 0) -> Iterator[str]:
         if address.rpartition("/")[2].startswith(".") or "?" in address[len(url) :]:
             continue
         if entry["type"] != "directory":
-            if _DATA.search(address) or _holds_data(address):
+            if _DATA.search(address) or address.lower().endswith(HEADLESS) or _holds_data(address):
                 yield address
         elif len(address) > len(url) and depth < 16:
             yield from _remote_data(address, depth + 1)

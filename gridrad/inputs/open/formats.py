@@ -13,6 +13,8 @@ _STARTS = {
     "netcdf4": (_HDF5,),
     "geotiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
 }
+HEADLESS = (".bil", ".bip", ".bsq", ".flt", ".hgt", ".rst", ".sdat")
+"""Rasters that start with their first value, which may look like anything."""
 _ASCII = re.compile(rb"\s*(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize)\s+[-+.\d]", re.IGNORECASE)
 _GRIB = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)  # may follow a bulletin's heading
 _OTHERS = (
@@ -33,29 +35,42 @@ _OTHERS = (
 
 
 def recognise(blob: Blob) -> str | None:
-    """One of netcdf3, netcdf4, geotiff, ascii and grib, or None."""
+    """One of netcdf3, netcdf4, geotiff, ascii and grib; None if only GDAL could tell."""
     head = blob.read(0, 4096)
     for name, starts in _STARTS.items():
         if head.startswith(starts):
             return name
     if _ASCII.match(head):
         return "ascii"
-    if any(re.match(start, head, re.DOTALL) for start, _ in _OTHERS):
+    if is_known_otherwise(blob) or blob.path.lower().endswith(HEADLESS):
         return None
     if any(head.startswith(_HDF5, offset) for offset in (512, 1024, 2048)):
         return "netcdf4"
     return "grib" if _GRIB.search(head) else None
 
 
+def is_known_otherwise(blob: Blob) -> bool:
+    """Whether a file is an archive, a web page or the like."""
+    head = blob.read(0, 4096)
+    if blob.path.lower().endswith(HEADLESS) or b"<VRTDataset" in head:
+        return False
+    return any(re.match(start, head, re.DOTALL) for start, _ in _OTHERS)
+
+
 def refusal(blob: Blob) -> GridradError:
-    """Why a file that `recognise` does not know cannot be read."""
+    """Why a file that no library opens cannot be read."""
     head = blob.read(0, 4096)
     if not head.strip(b"\0"):
         return damaged(blob.path, "it starts with nothing but zeros" if head else "it is empty")
     for start, reason in _OTHERS:
         if re.match(start, head, re.DOTALL):
             return GridradError(f"{public(blob.path)} {reason}")
+    if blob.path.lower().endswith(HEADLESS):
+        return GridradError(
+            f"{public(blob.path)} does not say how large its grid is. Put its header file (.hdr) beside it; "
+            "an SRTM tile needs its own name, as in N46E009.hgt, and all of its bytes."
+        )
     return GridradError(
-        f"{public(blob.path)} is not NetCDF, zarr, GeoTIFF, ESRI ASCII or GRIB. "
+        f"{public(blob.path)} is not NetCDF, zarr, GRIB or a raster that GDAL reads. "
         "Check that it is the right file and was downloaded whole."
     )

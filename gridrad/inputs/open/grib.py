@@ -1,7 +1,7 @@
 """GRIB, as cfgrib arranges it.
 
 cfgrib is given the messages rather than the path, so it reads URLs too, scans a file once whatever it
-holds, and writes no index file beside it.
+holds, and writes no index file beside it. They are found here, as ecCodes would pass over a damaged one.
 """
 
 import functools
@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from gridrad.core.chunk_cache import Position
+from gridrad.core.chunk_cache import Position, read_chunked
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
 from gridrad.inputs.open.blobs import Blob
 from gridrad.inputs.open.faults import damaged
-from gridrad.inputs.open.stored import Group, Index, Stored, read_chunks
+from gridrad.inputs.open.stored import Group, Index, Stored
 
 Place = tuple[int, int, int]
 """A message's offset and length, and the number of a field in it."""
@@ -171,7 +171,7 @@ def _variable(fields: _Fields, number: int, variable: Any) -> Stored:
     decode = functools.partial(_decode, fields, places, chunks, leading, attrs)
 
     def read(index: Index) -> np.ndarray:
-        return read_chunks(
+        return read_chunked(
             (fields.blob.path, fields.blob.version, number), shape, chunks, dtype, decode, index
         )
 

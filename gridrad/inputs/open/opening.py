@@ -9,28 +9,28 @@ import time
 from collections import OrderedDict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import xarray as xr
 
+from gridrad.core import chunk_cache
 from gridrad.core.errors import GridradError, suggest
 from gridrad.core.remote import is_url, public
 from gridrad.inputs.open import formats
-from gridrad.inputs.open.blobs import Blob, state
+from gridrad.inputs.open.blobs import PAGES, Blob, state
+from gridrad.inputs.open.datasets import dataset, decoded
 from gridrad.inputs.open.faults import guarded
 from gridrad.inputs.open.files import is_store, normal, sidecars
 from gridrad.inputs.open.stored import Group, Index, Stored
 
-if TYPE_CHECKING:
-    import xarray as xr
-
 _MOST_HEADERS = 2048  # a block's days, a file each, for a dozen inputs
-_MOST_DATASETS = 32
+_MOST_DATASETS = 512  # each stage goes through all the files of a source
 _TRUST_SECONDS = 2.0  # between questions to a server whether a file has changed, while it is being read
 
 
 @dataclass(eq=False)
-class _Opened:
+class _Header:
     """A file's header. It holds no handle."""
 
     path: str
@@ -49,12 +49,12 @@ class _Opened:
         return True
 
 
-_headers: OrderedDict[str, _Opened] = OrderedDict()
+_headers: OrderedDict[str, _Header] = OrderedDict()
 _lock = threading.Lock()
 _turns = [threading.Lock() for _ in range(64)]  # so that threads which want the same file open it once
 
 
-def open_file(path: str) -> "list[xr.Dataset]":
+def open_file(path: str) -> list[xr.Dataset]:
     """The lazy Datasets in a file or store: one for each group, or each hypercube of a GRIB file.
 
     Values are unpacked, with NaN where missing. Times stay numbers, and ``coordinates``, ``grid_mapping``
@@ -92,10 +92,12 @@ def read_values(path: str, name: str, index: Mapping[str, slice | int], group: i
 
 
 def forget() -> None:
-    """Forget every header."""
+    """Forget every header, downloaded page and decoded chunk."""
     with _lock:
         _headers.clear()
     _datasets.cache_clear()
+    PAGES.clear()
+    chunk_cache.clear()
 
 
 def _variable(path: str, name: str, group: int) -> Stored:
@@ -107,27 +109,23 @@ def _variable(path: str, name: str, group: int) -> Stored:
 
 
 def _read_decoded(path: str, group: int, name: str, index: Index) -> np.ndarray:
-    from gridrad.inputs.open.lazy import decoded
-
     stored = _variable(path, name, group)
     return guarded(path, lambda: decoded(name, stored, index))
 
 
 @functools.lru_cache(maxsize=_MOST_DATASETS)
-def _datasets(opened: _Opened) -> "list[xr.Dataset]":
-    from gridrad.inputs.open.lazy import dataset
-
+def _datasets(opened: _Header) -> list[xr.Dataset]:
     return [
         dataset(group, functools.partial(_read_decoded, opened.path, number), public(opened.path))
         for number, group in enumerate(opened.groups)
     ]
 
 
-def _header(path: str, trust: float) -> _Opened:
+def _header(path: str, trust: float) -> _Header:
     with _turns[hash(path) % len(_turns)]:
         opened = _headers.get(path)
         if opened is None or not opened.is_current(trust):
-            opened = _Opened(path, *_open(path), time.monotonic())
+            opened = _Header(path, *_open(path), time.monotonic())
         with _lock:
             _headers[path] = opened
             _headers.move_to_end(path)
@@ -139,9 +137,9 @@ def _header(path: str, trust: float) -> _Opened:
 def _open(path: str) -> tuple[list[Group], dict[str, Any]]:
     """A format's library is imported only once a file needs it."""
     if (is_url(path) or os.path.isdir(path)) and is_store(path):
-        from gridrad.inputs.open.zarr_store import open_store
+        from gridrad.inputs.open import zarr_stores
 
-        return open_store(path)
+        return zarr_stores.open_groups(path)
     if os.path.isdir(path):
         os.listdir(path)  # a folder that may not be read looks empty
         raise GridradError(
@@ -152,24 +150,20 @@ def _open(path: str) -> tuple[list[Group], dict[str, Any]]:
     if found is None:
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
     blob, states = Blob.at(path, found), {path: found}
-    match formats.recognise(blob):
-        case "netcdf3":
-            from gridrad.inputs.open import netcdf3
+    kind = formats.recognise(blob)
+    if kind in ("netcdf3", "netcdf4"):
+        from gridrad.inputs.open import netcdf
 
-            return netcdf3.open_groups(blob), states
-        case "netcdf4":
-            from gridrad.inputs.open import netcdf4
+        return netcdf.open_groups(blob, classic=kind == "netcdf3"), states
+    if kind == "grib":
+        from gridrad.inputs.open import grib
 
-            return netcdf4.open_groups(blob), states
-        case "grib":
-            from gridrad.inputs.open import grib
+        return grib.open_groups(blob), states
+    if formats.is_known_otherwise(blob):
+        raise formats.refusal(blob)
+    from gridrad.inputs.open import raster
 
-            return grib.open_groups(blob), states
-        case "geotiff" | "ascii" as kind:
-            from gridrad.inputs.open import raster
-
-            if not is_url(path):  # an .aux.xml file can change the values too
-                states |= {extra: state(extra) for extra in sidecars(path)}  # type: ignore[misc]
-                blob = replace(blob, version=tuple(states.values()))
-            return raster.open_groups(blob, "GTiff" if kind == "geotiff" else "AAIGrid"), states
-    raise formats.refusal(blob)
+    if not blob.remote:  # an .aux.xml file, or the source of a VRT, can change the values too
+        states |= {extra: state(extra) for extra in sidecars(path)}  # type: ignore[misc]
+        blob = replace(blob, version=tuple(states.values()))
+    return raster.open_groups(blob), states

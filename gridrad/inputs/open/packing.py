@@ -1,4 +1,8 @@
-"""From stored numbers to values: fill values, valid ranges, scale and offset (CF 2.5.1 and 8.1)."""
+"""From stored numbers to values: fill values, valid ranges, scale and offset (CF 2.5.1 and 8.1).
+
+xarray's own decoding lets through what lies outside the valid range or was never written, and does not know
+a missing value that is given as text.
+"""
 
 import math
 from collections.abc import Mapping
@@ -17,17 +21,6 @@ ATTRIBUTES = (
     "add_offset",
     "_Unsigned",
 )
-NETCDF_FILL = {
-    "i2": -32767,
-    "u2": 65535,
-    "i4": -2147483647,
-    "u4": 4294967295,
-    "i8": -9223372036854775806,
-    "u8": 18446744073709551614,
-    "f4": 9.969209968386869e36,
-    "f8": 9.969209968386869e36,
-}
-"""What netCDF leaves where nothing was written, unless the variable names its own fill value."""
 
 _SLAB = 1 << 16  # cells unpacked at once, so that the steps stay in the processor's cache
 
@@ -50,7 +43,7 @@ class Packing:
         dtype = stored
         kind = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower())
         if kind and stored.kind in "iu":
-            dtype = np.dtype(f"{stored.str[0]}{kind}{stored.itemsize}")
+            dtype = np.dtype(f"{kind}{stored.itemsize}")
         scale = float(next(iter(_numbers(attrs.get("scale_factor"))), 1.0))
         offset = float(next(iter(_numbers(attrs.get("add_offset"))), 0.0))
         if not (math.isfinite(scale) and math.isfinite(offset)):
@@ -70,7 +63,7 @@ class Packing:
 
     def unpack(self, raw: np.ndarray, dtype: Any = np.float32) -> np.ndarray:
         """The values, NaN where missing. ``raw`` is given up: it is reused where it can be."""
-        raw = raw.view(self.dtype)
+        raw = raw.astype(raw.dtype.newbyteorder("="), copy=False).view(self.dtype)
         if not (self.scaled or self.masks):
             with np.errstate(over="ignore"):
                 return raw.astype(dtype, copy=False)
@@ -78,10 +71,9 @@ class Packing:
         reuse = flat.flags.writeable and flat.itemsize == np.dtype(dtype).itemsize
         out = flat.view(dtype) if reuse else np.empty(flat.shape, dtype)
         unchanged = reuse and flat.dtype == dtype and not self.scaled
-        native = flat.dtype.newbyteorder("=")
         with np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, flat.size, _SLAB):
-                stored = flat[start : start + _SLAB].astype(native, copy=False)
+                stored = flat[start : start + _SLAB]
                 values = out[start : start + _SLAB]
                 absent = self._absent(stored)
                 if self.scaled:

@@ -1,161 +1,187 @@
-"""GeoTIFF and ESRI ASCII grids, through rasterio."""
+"""Rasters in any format that GDAL reads, through rioxarray."""
 
 import functools
 import os
-import threading
-import uuid
-import warnings
+import pickle
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
 import rasterio
+import rioxarray
+import xarray as xr
 from rasterio.enums import Interleaving, MaskFlags
-from rasterio.errors import NotGeoreferencedWarning
-from rasterio.io import MemoryFile
+from rasterio.errors import RasterioIOError
 
-from gridrad.core.chunk_cache import Position
+from gridrad.core.chunk_cache import Position, read_chunked
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
-from gridrad.inputs.open.blobs import Blob, state
+from gridrad.inputs.open import formats, gdal
+from gridrad.inputs.open.blobs import Blob, on_disk, state
 from gridrad.inputs.open.faults import damaged
 from gridrad.inputs.open.files import sidecars
 from gridrad.inputs.open.packing import Packing
-from gridrad.inputs.open.stored import Group, Index, Stored, chunk_window, read_chunks
+from gridrad.inputs.open.stored import Group, Index, Stored, bundle_of, chunk_window
 
 _CHUNK = 2**20  # strips are read together up to about this many bytes
 _REOPEN = 16 * 2**20  # GDAL keeps what it has decoded until the file is closed
-_GLOBALS_LOCK = threading.RLock()  # warning filters and the environment are global
+_FLOAT = np.dtype(np.float32)
 
 
 class _Raster:
     """The bands of one file."""
 
-    def __init__(self, blob: Blob, driver: str) -> None:
-        self.blob, self.driver = blob, driver
-        self._remote = {}
-        if blob.page:
-            extras = [Blob.at(path, found) for path in sidecars(blob.path) if (found := state(path))]
-            self._remote = {public(file.path).rpartition("/")[2]: file for file in (blob, *extras)}
+    def __init__(self, blob: Blob) -> None:
+        self.blob, self.kind = blob, formats.recognise(blob)
+        self._options: dict[str, Any] = {"DATATYPE": "Float64"} if self.kind == "ascii" else {}
+        self._beside = (
+            [Blob.at(p, found) for p in sidecars(blob.path) if (found := state(p))] if blob.remote else []
+        )
+        self._pickled = b""
 
     @contextmanager
-    def opened(self) -> Iterator[Any]:
-        failures: list[Exception] = []
-
-        def open_remote(name: str, mode: str = "rb") -> Any:
-            if name not in self._remote:
-                raise FileNotFoundError(name)
-            return self._remote[name].open(failures)
-
-        # Listing a folder of thousands of files on every opening would cost more than reading one.
-        with (
-            rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE", GTIFF_IGNORE_READ_ERRORS="NO"),
-            ExitStack() as stack,
-        ):
-            options: dict[str, Any] = {"DATATYPE": "Float64"} if self.driver == "AAIGrid" else {}
-            name = next(iter(self._remote), self.blob.path)
-            if any(extra.lower().endswith((".prj", ".tfw")) for extra in self._remote):
-                folder = uuid.uuid4().hex  # GDAL cannot read these through an opener, but can from memory
-                for short, blob in self._remote.items():
-                    stack.enter_context(MemoryFile(blob.read(0, blob.size), folder, short))
-                name = f"/vsimem/{folder}/{name}"
-            elif self._remote:
-                options["opener"] = open_remote
+    def reachable(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """A name and the options by which GDAL opens it. Of remote files, only a GeoTIFF is read in part."""
+        with gdal.environment():
+            if not self.blob.remote or self.kind != "geotiff" or self._beside:
+                with on_disk(self.blob, *self._beside) as path:
+                    yield path, self._options
+                return
+            failures: list[Exception] = []
             try:
-                with _proj_in_reach():
-                    file = rasterio.open(name, driver=self.driver, sharing=False, **options)
-                with file:
-                    yield file
+                yield "remote.tif", {"opener": functools.partial(self._open_remote, failures)}
             finally:
                 if failures:
                     raise failures[0]
 
+    def _open_remote(self, failures: list[Exception], name: str, mode: str = "rb") -> Any:
+        if name != "remote.tif":
+            raise FileNotFoundError(name)
+        return self.blob.open(failures)
+
     def describe(self, file: Any) -> None:
         """Note how the bands are stored."""
         self.shape = (file.count, file.height, file.width)
-        stored = np.dtype(file.dtypes[0])
-        self.dtype = np.dtype(np.float32)
-        packing = functools.cache(lambda *marks: Packing.of(stored, dict(zip(_MARKS, marks, strict=True))))
-        self._packings = list(map(packing, file.nodatavals, file.scales, file.offsets))
         self._masked = MaskFlags.per_dataset in file.mask_flag_enums[0]
+        self._in_other_units = bool(file.crs and file.crs.is_projected and file.crs.linear_units != "metre")
+        self._marks = list(zip(file.nodatavals, file.scales, file.offsets, strict=True))
         bands = file.count if file.interleaving == Interleaving.pixel else 1
         rows, columns = file.block_shapes[0]
         # Windows of a large uncompressed file are read as they are asked for, without a cache.
-        plain = self.driver == "GTiff" and not (file.compression or self._masked or self.blob.page)
+        plain = self.kind == "geotiff" and not (file.compression or self._masked or self.blob.remote)
         self._direct = plain and bands == 1 and self.blob.size > _REOPEN
         while columns >= file.width and rows < file.height and 2 * bands * rows * columns * 4 <= _CHUNK:
             rows *= 2
-        if self.driver == "AAIGrid":  # a row is found only by reading all those before it
+        if self.kind == "ascii":  # a row is found only by reading all those before it
             rows = max(rows, 4 * _REOPEN // (8 * columns))
         self.chunks = (bands, min(rows, file.height), min(columns, file.width))
 
-    def read(self, index: Index) -> np.ndarray:
-        if self._direct and all(window.stop > window.start for window in index):
-            with rasterio.Env(GTIFF_DIRECT_IO="YES"), self.opened() as file:
-                return self._decode(file, *index)
+    @contextmanager
+    def _arrays(self) -> Iterator[list[xr.Variable]]:
+        """The stored numbers, lazily: all bands as one array, or else one for each."""
         with ExitStack() as stack:
-            file, decoded = None, 0
+            stack.enter_context(gdal.opening() if self._in_other_units else nullcontext())
+            name, options = stack.enter_context(self.reachable())
+            if self._pickled:  # a copy is quicker to make, and its file handle goes with it
+                arrays = pickle.loads(self._pickled)
+            else:
+                opened = stack.enter_context(_by_rioxarray(name, masked=self._masked, **options))
+                arrays = [
+                    each.variable
+                    for each in (opened.values() if isinstance(opened, xr.Dataset) else [opened])
+                ]
+                self._pickled = b"" if self.blob.remote else pickle.dumps(arrays)
+            stack.callback(arrays.clear)
+            yield arrays
+
+    def read(self, index: Index) -> np.ndarray:
+        if self._direct:
+            with rasterio.Env(GTIFF_DIRECT_IO="YES"), self._arrays() as whole:
+                return self._decode(whole, *index)
+        with ExitStack() as stack:
+            arrays: list[xr.Variable] = []
+            bundle, decoded = bundle_of(self.shape, self.chunks, _FLOAT), 0
 
             def decode(position: Position) -> np.ndarray:
-                nonlocal file, decoded
-                if file is None or decoded > _REOPEN:
+                nonlocal arrays, decoded
+                if not arrays or decoded > _REOPEN:
                     stack.close()
-                    file, decoded = stack.enter_context(self.opened()), 0
-                values = self._decode(file, *chunk_window(position, self.shape, self.chunks))
+                    arrays, decoded = stack.enter_context(self._arrays()), 0
+                values = self._decode(arrays, *chunk_window(position, self.shape, bundle))
                 decoded += values.nbytes
                 return values
 
             key = (self.blob.path, self.blob.version)
-            return read_chunks(key, self.shape, self.chunks, self.dtype, decode, index)
+            return read_chunked(key, self.shape, bundle, _FLOAT, decode, index)
 
-    def _decode(self, file: Any, bands: slice, rows: slice, columns: slice) -> np.ndarray:
-        window = ((rows.start, rows.stop), (columns.start, columns.stop))
-        raw = file.read(list(range(bands.start + 1, bands.stop + 1)), window=window)
-        packings = self._packings[bands]
-        if all(packing is packings[0] for packing in packings):
-            values = packings[0].unpack(raw)
+    def _decode(self, arrays: list[xr.Variable], bands: slice, rows: slice, columns: slice) -> np.ndarray:
+        if arrays[0].ndim == 3:
+            raw = arrays[0][bands, rows, columns].values
         else:
-            values = np.stack([packing.unpack(band) for packing, band in zip(packings, raw, strict=True)])
-        if self._masked:
-            values[:, file.read_masks(1, window=window) == 0] = np.nan
-        return values
+            raw = np.stack([array[rows, columns].values for array in arrays[bands]])
+        packings = [_packing(raw.dtype, *marks) for marks in self._marks[bands]]
+        if all(packing == packings[0] for packing in packings):
+            return packings[0].unpack(raw)
+        return np.stack([packing.unpack(band) for packing, band in zip(packings, raw, strict=True)])
 
 
-_MARKS = ("_FillValue", "scale_factor", "add_offset")
-
-
-@contextmanager
-def _proj_in_reach() -> Iterator[None]:
-    """For a CRS in kilometres or feet, libgeotiff seeks PROJ's database without rasterio's search path."""
-    with _GLOBALS_LOCK:
-        folder = None if "PROJ_DATA" in os.environ or "PROJ_LIB" in os.environ else _proj_folder()
-        if folder:
-            os.environ["PROJ_DATA"] = folder
+def _by_rioxarray(name: str, **options: Any) -> Any:
+    options |= {"lock": False, "cache": False, "parse_coordinates": False, "decode_times": False}
+    with gdal.opening():
         try:
-            yield
-        finally:
-            if folder:
-                del os.environ["PROJ_DATA"]
+            return rioxarray.open_rasterio(name, **options)
+        except ValueError:  # tags left over from a NetCDF file describe other axes than the bands
+            return rioxarray.open_rasterio(name, band_as_variable=True, **options)
 
 
-@functools.cache
-def _proj_folder() -> str | None:
-    return rasterio.env.PROJDataFinder().search_wheel()
+@functools.lru_cache(maxsize=64)
+def _packing(dtype: np.dtype, fill: float | None, scale: float, offset: float) -> Packing:
+    return Packing.of(dtype, {"_FillValue": fill, "scale_factor": scale, "add_offset": offset})
 
 
-def open_groups(blob: Blob, driver: str) -> list[Group]:
-    """The bands as ``band_data``, with the cell centres and the CRS."""
-    raster = _Raster(blob, driver)
-    with ExitStack() as stack:
-        with _GLOBALS_LOCK, warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            file = stack.enter_context(raster.opened())
+def open_groups(blob: Blob) -> list[Group]:
+    """The bands as ``band_data``, with their tags, the cell centres and the CRS."""
+    raster = _Raster(blob)
+    with raster.reachable() as (name, options), _header(raster, name, options) as file:
+        if not file.count:
+            raise GridradError(
+                f"{public(blob.path)} holds several rasters. Take one out, as with: "
+                f"gdal_translate '{next(iter(file.subdatasets), 'NAME')}' one.tif"
+            )
         if "complex" in file.dtypes[0]:
             raise GridradError(f"{public(blob.path)} holds complex numbers. Give a raster of real values.")
+        if check := _CHECKS.get(file.driver):
+            check(blob, file)
         raster.describe(file)
-        (_check_tiff if driver == "GTiff" else _check_ascii)(blob, file)
         return [_group(raster, file)]
+
+
+def _header(raster: _Raster, name: str, options: dict[str, Any]) -> Any:
+    """rioxarray does not pass on the bands' tags, and only one band's fill value."""
+    try:
+        with gdal.opening():
+            return rasterio.open(name, sharing=False, **options)
+    except RasterioIOError as error:
+        if raster.kind is None and "not recognized as" in str(error):
+            raise formats.refusal(raster.blob) from error
+        raise
+
+
+def _check_vrt(blob: Blob, file: Any) -> None:
+    """GDAL may give empty cells where a source is missing."""
+    if lost := [path for path in gdal.parts_of(file.name) if not os.path.exists(path)]:
+        fix = (
+            "Download it together with its sources" if blob.remote else "Put it there, or build the VRT again"
+        )
+        raise GridradError(f"{public(blob.path)} draws on {lost[0]}, which does not exist. {fix}.")
+
+
+def _check_raw(blob: Blob, file: Any) -> None:
+    """GDAL gives zeros for what a file of plain numbers lacks at its end."""
+    needed = file.count * file.height * file.width * np.dtype(file.dtypes[0]).itemsize
+    if blob.size < needed:
+        raise damaged(blob.path, f"it has {blob.size:,} bytes, and its header describes {needed:,}")
 
 
 def _check_tiff(blob: Blob, file: Any) -> None:
@@ -186,34 +212,6 @@ def _check_ascii(blob: Blob, file: Any) -> None:
 _ASCII_KEYS = (b"ncol", b"nrow", b"xllc", b"yllc", b"cell", b"noda", b"dx", b"dy")
 
 
-def _group(raster: _Raster, file: Any) -> Group:
-    name, transform = public(raster.blob.path), file.transform
-    if transform.is_identity:
-        raise GridradError(
-            f"{name} does not say where its cells are: it has no geotransform, or is cut short. "
-            "Georeference it (gdal_translate -a_ullr), or copy it again with its .tfw file."
-        )
-    tags, band_tags = file.tags(), [file.tags(band) for band in file.indexes]
-    attrs = _described(file, tags, band_tags) | {"grid_mapping": "spatial_ref"}
-    mapping = {"GeoTransform": " ".join(map(repr, transform.to_gdal()))}
-    if file.crs:
-        mapping["crs_wkt"] = file.crs.to_wkt()
-    if abs(transform.b) * file.height + abs(transform.d) * file.width > 0.01 * abs(transform.a):
-        raise GridradError(
-            f"{name} is rotated or sheared. Turn it north-up first, for example with gdalwarp."
-        )
-    variables = {
-        "band_data": Stored(
-            ("band", "y", "x"), raster.shape, raster.dtype, attrs, raster.read, raster.chunks
-        ),
-        "band": Stored.holding(("band",), np.array(file.indexes), {}),
-        "y": _axis("y", file.height, transform.f, transform.e),
-        "x": _axis("x", file.width, transform.c, transform.a),
-        "spatial_ref": Stored.holding((), 0, mapping),
-    }
-    return Group(variables, tags | {"band_descriptions": list(file.descriptions), "band_tags": band_tags})
-
-
 def _axis(name: str, size: int, edge: float, step: float) -> Stored:
     def centres(index: Index) -> np.ndarray:
         return edge + (np.arange(index[0].start, index[0].stop) + 0.5) * step
@@ -238,3 +236,38 @@ def _described(file: Any, tags: dict[str, str], band_tags: list[dict[str, str]])
         if len(values) == 1:
             attrs[key] = str(values.pop())
     return attrs
+
+
+_CHECKS = {
+    "GTiff": _check_tiff,
+    "AAIGrid": _check_ascii,
+    "EHdr": _check_raw,
+    "ENVI": _check_raw,
+    "VRT": _check_vrt,
+}
+
+
+def _group(raster: _Raster, file: Any) -> Group:
+    name, transform = public(raster.blob.path), file.transform
+    if transform.is_identity:
+        raise GridradError(
+            f"{name} does not say where its cells are: it has no geotransform, or is cut short. "
+            "Georeference it (gdal_translate -a_ullr), or copy it again with its .tfw file."
+        )
+    tags, band_tags = file.tags(), [file.tags(band) for band in file.indexes]
+    attrs = _described(file, tags, band_tags) | {"grid_mapping": "spatial_ref"}
+    mapping = {"GeoTransform": " ".join(map(repr, transform.to_gdal()))}
+    if file.crs:
+        mapping["crs_wkt"] = file.crs.to_wkt()
+    if abs(transform.b) * file.height + abs(transform.d) * file.width > 0.01 * abs(transform.a):
+        raise GridradError(
+            f"{name} is rotated or sheared. Turn it north-up first, for example with gdalwarp."
+        )
+    variables = {
+        "band_data": Stored(("band", "y", "x"), raster.shape, _FLOAT, attrs, raster.read, raster.chunks),
+        "band": Stored.holding(("band",), np.array(file.indexes), {}),
+        "y": _axis("y", file.height, transform.f, transform.e),
+        "x": _axis("x", file.width, transform.c, transform.a),
+        "spatial_ref": Stored.holding((), 0, mapping),
+    }
+    return Group(variables, tags | {"band_descriptions": list(file.descriptions), "band_tags": band_tags})

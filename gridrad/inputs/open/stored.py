@@ -8,11 +8,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from gridrad.core.chunk_cache import Decode, Position, Version, read_chunked
+from gridrad.core.chunk_cache import Position, read_chunked
 from gridrad.inputs.open.packing import Packing
 
 Index = tuple[slice, ...]
+Read = Callable[[Index], np.ndarray]
+"""Gives stored numbers for slices with explicit bounds. The caller may write to a writable result."""
+_SHORT = 2048
 
 _TINY = 16 * 1024  # chunks smaller than this are cached in bundles
 _PLACES = {"lat", "lon", "latitude", "longitude"}
@@ -20,14 +24,13 @@ _PLACES = {"lat", "lon", "latitude", "longitude"}
 
 @dataclass
 class Stored:
-    """One variable of a file."""
+    """One variable of a file. It holds no handle."""
 
     dims: tuple[str, ...]
     shape: tuple[int, ...]
     dtype: np.dtype
     attrs: dict[str, Any]
-    read: Callable[[Index], np.ndarray]
-    """Stored numbers for slices with explicit bounds. The caller may write to a writable result."""
+    read: Read
     chunks: tuple[int, ...] | None = None
     """What is decoded together; None where any window can be read on its own."""
     default_fill: float | None = None
@@ -43,6 +46,34 @@ class Stored:
         array = np.asarray(values)
         return cls(dims, array.shape, array.dtype, attrs, lambda index: np.array(array[index], array.dtype))
 
+    @classmethod
+    def of(
+        cls, variable: xr.Variable, read: Read, chunks: tuple[int, ...] | None, fill: float | None = None
+    ) -> "Stored | None":
+        """From an undecoded variable of an open file; text and short axes are read now. None if exotic."""
+        dims, attrs = tuple(map(str, variable.dims)), dict(variable.attrs)
+        if variable.dtype.kind in "SUOT":
+            return cls.holding(*_as_text(dims, variable.values), attrs)
+        if variable.dtype.kind not in "biufMm":
+            return None
+        if variable.ndim < 2 and variable.size <= _SHORT:
+            read = cls.holding(dims, variable.values, attrs).read
+        return cls(dims, variable.shape, variable.dtype.newbyteorder("="), attrs, read, chunks, fill)
+
+
+def _as_text(dims: tuple[str, ...], values: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
+    """UTF-8, or else Latin-1. NetCDF 3 spells each word along a last axis."""
+    if values.dtype == "S1" and values.ndim and values.shape[-1]:
+        dims, values = dims[:-1], np.ascontiguousarray(values).view(f"S{values.shape[-1]}")[..., 0]
+    words = np.array(values, object)
+    for at, word in np.ndenumerate(words):
+        if isinstance(word, bytes):
+            try:
+                words[at] = word.decode()
+            except UnicodeDecodeError:
+                words[at] = word.decode("latin-1")
+    return dims, words
+
 
 @dataclass
 class Group:
@@ -52,11 +83,6 @@ class Group:
     attrs: dict[str, Any] = field(default_factory=dict)
     name: str = ""
     """Its path in the file, without a slash at either end."""
-
-
-def unnamed_dimension(shape: tuple[int, ...], axis: int) -> str:
-    """A name for a dimension that has none. Axes of one length share it, unless they are in one array."""
-    return f"dim_{shape[axis]}" + "_" * shape[:axis].count(shape[axis])
 
 
 def inherit(groups: list[Group]) -> list[Group]:
@@ -102,49 +128,44 @@ def _used(variables: Mapping[str, Stored], offered: Mapping[str, Stored]) -> dic
     }
 
 
-def read_chunks(
-    key: Hashable,
-    shape: tuple[int, ...],
-    chunks: tuple[int, ...],
-    dtype: np.dtype,
-    decode: Decode,
-    index: Index,
-    *,
-    version: Version | None = None,
-    threads: int = 1,
-) -> np.ndarray:
-    """`read_chunked`, with tiny chunks bundled: the cache's bookkeeping would outweigh them."""
-    counts = [-(-size // step) for size, step in zip(shape, chunks, strict=True)]
-    factors = [1] * len(shape)
-    for axis in reversed(range(len(shape) if threads == 1 else 0)):
-        while factors[axis] < counts[axis] and math.prod((*chunks, *factors, dtype.itemsize)) < _TINY:
-            factors[axis] *= 2
-    if math.prod(factors) == 1:
-        return read_chunked(key, shape, chunks, dtype, decode, index, version=version, threads=threads)
-    bundle = tuple(step * min(n, count) for step, n, count in zip(chunks, factors, counts, strict=True))
-
-    def members(position: Position) -> list[range]:
-        return [
-            range(at * n, min(at * n + n, end)) for at, n, end in zip(position, factors, counts, strict=True)
-        ]
-
-    def decode_bundle(position: Position) -> np.ndarray:
-        out = np.empty(bundle, dtype)
-        for member in itertools.product(*members(position)):
-            values = decode(member)
-            corner = [at % n * step for at, n, step in zip(member, factors, chunks, strict=True)]
-            out[tuple(slice(at, at + n) for at, n in zip(corner, values.shape, strict=True))] = values
-        return out
-
-    def bundle_version(position: Position) -> Hashable:
-        return version and hash(tuple(map(version, itertools.product(*members(position)))))
-
-    return read_chunked(key, shape, bundle, dtype, decode_bundle, index, version=bundle_version)
-
-
 def chunk_window(position: Position, shape: tuple[int, ...], chunks: tuple[int, ...]) -> Index:
     """The cells of the chunk at ``position``."""
     return tuple(
         slice(at * step, min(at * step + step, size))
         for at, size, step in zip(position, shape, chunks, strict=True)
     )
+
+
+def bundle_of(shape: tuple[int, ...], chunks: tuple[int, ...], dtype: np.dtype) -> tuple[int, ...]:
+    """The shape that is cached as one: a chunk, or several if the bookkeeping would outweigh each."""
+    bundle = list(chunks)
+    for axis in reversed(range(len(shape))):
+        while bundle[axis] < shape[axis] and math.prod(bundle) * dtype.itemsize < _TINY:
+            bundle[axis] *= 2
+    return tuple(bundle)
+
+
+def chunkwise(
+    key: Hashable,
+    variable: xr.Variable,
+    chunks: tuple[int, ...],
+    read: Read,
+    *,
+    version: Callable[[Index], Hashable] | None = None,
+    threads: int = 1,
+) -> Read:
+    """``read`` through the chunk cache. ``version`` gives the state of the chunks in a window."""
+    shape, dtype = variable.shape, variable.dtype
+    bundle = bundle_of(shape, chunks, dtype)
+    window = functools.partial(chunk_window, shape=shape, chunks=bundle)
+    state = None if version is None else lambda position: version(window(position))
+    return functools.partial(
+        read_chunked, key, shape, bundle, dtype, lambda at: read(window(at)), version=state, threads=threads
+    )
+
+
+def whole_blosc_frame(data: Any) -> Any:
+    """The data, unless it is cut short: Blosc trusts the length in its header, and would read beyond."""
+    if len(data) < 16 or int.from_bytes(bytes(data[12:16]), "little") > len(data):
+        raise EOFError("a chunk ends too early")
+    return data

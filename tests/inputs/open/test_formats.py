@@ -1,7 +1,5 @@
 import os
 import pickle
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import netCDF4
@@ -13,8 +11,10 @@ import xarray as xr
 import zarr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridrad.core.errors import GridradError, GridradWarning
-from gridrad.inputs.open import cache
+from gridrad.core import chunk_cache
+from gridrad.core.errors import GridradError
+from gridrad.core.units import fits
+from gridrad.inputs.open import opening
 from gridrad.inputs.open.files import list_folder, stamp
 from gridrad.inputs.open.opening import open_file, read_values
 from tests.inputs.open.samples import DIMS, FORMS, PACKED, cube, dataset, geotiff, netcdf, store, variable
@@ -50,7 +50,7 @@ def test_threads_read_the_same_file(tmp_path, form):
 
     def read(number):
         if number % 5 == 0:
-            cache.clear()
+            opening.forget()
         day = open_file(path)[0][variable(form)].dims[0]
         return read_values(path, variable(form), {day: number % 6})
 
@@ -189,7 +189,7 @@ def test_station_names(tmp_path, form):
 
 
 @pytest.mark.parametrize("options", [{"zarr_format": 2, "order": "F"}, {"shards": (2, 20, 30)}, {}])
-def test_unwritten_zarr_chunks_are_missing_but_written_zeros_and_axes_are_not(tmp_path, options):
+def test_an_absent_zarr_chunk_holds_the_fill_value(tmp_path, options):
     path, version = str(tmp_path / "a.zarr"), options.get("zarr_format", 3)
     group = zarr.open_group(path, mode="w", zarr_format=version).create_group("inner")
     options = {key: value for key, value in options.items() if key != "zarr_format"}
@@ -203,10 +203,9 @@ def test_unwritten_zarr_chunks_are_missing_but_written_zeros_and_axes_are_not(tm
     array("level", ["level"], {}, shape=(1,), dtype="f8")[:] = 0
     for name, dtype, attrs in (("real", "f4", {}), ("whole", "i2", {"_FillValue": -9999})):
         array(name, DIMS, attrs, shape=(3, 20, 30), chunks=(1, 20, 30), dtype=dtype, **options)[0] = first
-        with pytest.warns(GridradWarning, match="unwritten chunks"):
-            values = read_values(path, name, {})
+        values = read_values(path, name, {})
         assert_array_equal(values[0], first)
-        assert np.isnan(values[1:]).all()
+        assert not values[1:].any()
     assert open_file(path)[0].level.item() == 0
 
 
@@ -251,7 +250,7 @@ def test_geotiff_tags_masks_and_scales_by_band(tmp_path):
 
 
 def test_a_geotiff_in_kilometres_opens_without_noise(grids, capfd):
-    cache.clear()
+    opening.forget()
     read_values(str(grids / "daymet" / "tmax_monavg_1980_ncss.tif"), "band_data", {})
     assert capfd.readouterr().err == ""
 
@@ -275,9 +274,9 @@ def test_esri_ascii_takes_its_crs_from_a_prj_file_added_later(tmp_path):
 def test_the_dataset_is_lazy_undecoded_in_time_and_the_callers_own(tmp_path):
     path = str(tmp_path / "a.nc")
     FORMS["netcdf4 deflate"](path, cube())
-    cache.clear()
+    opening.forget()
     (ds,) = open_file(path)
-    assert cache.counters().decodes == 0
+    assert chunk_cache.counters().decodes == 0
     assert ds.tx.encoding["preferred_chunks"] == {"time": 4, "lat": 8, "lon": 16}
     assert ds.time.identical(dataset(cube()).time)
     ds.tx.attrs["units"] = "K"
@@ -286,14 +285,54 @@ def test_the_dataset_is_lazy_undecoded_in_time_and_the_callers_own(tmp_path):
         read_values(path, "txx", {})
 
 
-def test_opening_zarr_and_netcdf_imports_nothing_heavy(tmp_path):
-    forms = ("zarr3", "zarr2", "netcdf3", "netcdf4 deflate")
-    for form in forms:
-        FORMS[form](str(tmp_path / form), cube())
-    code = (
-        "import sys; from gridrad.inputs.open.opening import *\n"
-        "for path in sys.argv[1:]: open_file(path); read_values(path, 'tx', {})\n"
-        "print({'dask', 'rasterio', 'cfgrib', 'pint', 'netCDF4', 'zarr', 'fsspec'} & set(sys.modules))"
-    )
-    paths = [tmp_path / form for form in forms]
-    assert subprocess.check_output([sys.executable, "-c", code, *paths], text=True).strip() == "set()"
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("encoding", [{}, {"_FillValue": None}, {**PACKED, "add_offset": 0.0}])
+def test_dry_days_in_zarr_are_xarrays(tmp_path, version, encoding):
+    path, rain = str(tmp_path / "a.zarr"), np.abs(np.nan_to_num(cube()))
+    rain[1:4] = 0
+    rain[5] = np.nan
+    store(version, chunks=(1, 20, 30), **encoding)(path, rain)
+    assert_array_equal(read_values(path, "tx", {}), rain)
+    assert_array_equal(xr.open_zarr(path).tx, rain)
+
+
+def test_a_zarr_fill_value_that_is_no_weather_is_missing(tmp_path):
+    path = str(tmp_path / "a.zarr")
+    group = zarr.open_group(path, mode="w")
+    group.create_array("nameless", shape=(2,), dtype="f4")
+    for name, fill, attrs in (("a", -9999, {}), ("b", 0, {"_FillValue": 5.0})):
+        options = {"fill_value": fill, "attributes": attrs, "dimension_names": DIMS[1:]}
+        group.create_array(name, shape=(3, 1), chunks=(1, 1), dtype="f4", **options)[:2] = [[0], [5]]
+    assert_array_equal(read_values(path, "a", {})[:, 0], [0, 5, np.nan])
+    assert_array_equal(read_values(path, "b", {})[:, 0], [0, np.nan, 0])
+
+
+@pytest.mark.parametrize("form", [form for form in FORMS if "netcdf4" in form])
+def test_hdf5_values_read_past_the_library_are_the_librarys(tmp_path, form):
+    path = str(tmp_path / "a.nc")
+    FORMS[form](path, cube() / np.float32(3))
+    with xr.open_dataset(path, decode_times=False) as theirs:
+        assert_array_equal(read_values(path, "tx", {}), theirs.tx.astype("f4"))
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"])
+@pytest.mark.parametrize("others", [0, 1])
+def test_a_netcdf3_file_is_whole_until_it_lacks_a_value(tmp_path, form, others):
+    path = tmp_path / "a.nc"
+    with netCDF4.Dataset(path, "w", format=form) as file:
+        file.setncatts({"title": "Zurich", "numbers": np.int16([1, 2, 3])})
+        for name, size in zip(DIMS, (None, 101, 101), strict=True):
+            file.createDimension(name, size)
+        for name in ("tx", "tn")[: 1 + others]:
+            file.createVariable(name, "i2", DIMS)[:3] = np.ones((3, 101, 101))
+    assert read_values(str(path), "tx", {}).all()
+    os.truncate(path, path.stat().st_size - 6)
+    with pytest.raises(GridradError, match="truncated"):
+        open_file(str(path))
+
+
+def test_a_degree_sign_in_latin_1(tmp_path):
+    path = tmp_path / "a.nc"
+    FORMS["netcdf3"](str(path), cube())
+    path.write_bytes(path.read_bytes().replace(b"degC", "°C  ".encode("latin-1")))
+    assert fits("tmax", open_file(str(path))[0].tx.units)

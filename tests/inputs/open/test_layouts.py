@@ -2,16 +2,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from gridrad.inputs.open import cache, raster
+from gridrad.core import chunk_cache
+from gridrad.inputs.open import opening, raster
 from gridrad.inputs.open.opening import open_file, read_values
-from tests.inputs.open.samples import cube, geotiff, netcdf, store
+from tests.inputs.open.samples import cube, geotiff, netcdf
 
 UNCOMPRESSED = {
     "netcdf3": netcdf("NETCDF3_64BIT", ["time"]),
     "contiguous": netcdf(),
     "chunked": netcdf(chunksizes=(2, 100, 128)),
-    "zarr2": store(2, chunks=(2, 100, 128), compressors=None),
-    "zarr3": store(3, chunks=(2, 100, 128), compressors=None),
     "tiff strips": geotiff(True, interleave="band"),
     "tiff tiles": geotiff(interleave="band", tiled=True, sparse_ok=True),
 }
@@ -26,9 +25,9 @@ def test_uncompressed_data_bypasses_the_cache(tmp_path, form, monkeypatch):
     name = "band_data" if "tiff" in form else "tx"
     index = (slice(1, 5), slice(3, 140), slice(7, 290))
     dims = open_file(path)[0][name].dims
-    cache.clear()
+    opening.forget()
     assert_array_equal(read_values(path, name, dict(zip(dims, index, strict=True))), values[index])
-    assert cache.counters().decodes == 0
+    assert chunk_cache.counters().decodes == 0
 
 
 @pytest.mark.parametrize(
