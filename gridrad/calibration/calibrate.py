@@ -19,7 +19,7 @@ from gridrad.core.errors import GridradError, warn
 from gridrad.core.remote import public
 from gridrad.core.text import aligned
 from gridrad.core.variables import INPUTS
-from gridrad.inputs.weather import resolve_catalog
+from gridrad.inputs.catalog_folder import resolve_catalog
 from gridrad.model.recipe import Recipe, make_recipe
 from gridrad.model.table import DEFAULT_DIFFUSE, DIFFUSE, MODELS
 from gridrad.outputs.destination import Destination

@@ -69,6 +69,13 @@ def day_number(year: int, month: int, day: int, calendar: str) -> int:
     return int(cftime.date2num(cftime.datetime(year, month, day, calendar=calendar), EPOCH, calendar))
 
 
+def first_days(months: Array, calendar: str) -> Array:
+    """The number of the first day of months that are counted from January of the year 0."""
+    distinct, index = np.unique(months, return_inverse=True)
+    days = [day_number(n // 12, n % 12 + 1, 1, calendar) for n in distinct.tolist()]
+    return np.array(days, np.int64)[index].reshape(np.shape(months))
+
+
 def format_day(number: int, calendar: str) -> str:
     """YYYY-MM-DD."""
     year, month, day = year_month_day(number, calendar)

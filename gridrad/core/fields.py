@@ -1,7 +1,7 @@
 """What the input layer hands to the engine: arrays that are read a block at a time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -48,6 +48,36 @@ class Constant(Field):
 
     def read(self, days: range, rows: slice, cols: slice) -> Array:
         return np.full((1, 1, 1), self.value, dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper(Field):
+    """A field that reads another one of the same cells."""
+
+    field: Field
+
+    @property
+    def footprint(self) -> tuple[int, int, int]:
+        return self.field.footprint
+
+
+@dataclass(frozen=True)
+class Derived(Field):
+    """A function of fields, value by value."""
+
+    function: Callable[..., Array]
+    fields: tuple[Field, ...]
+
+    @property
+    def footprint(self) -> tuple[int, int, int]:
+        return self.fields[0].footprint
+
+    @property
+    def static(self) -> bool:
+        return all(field.static for field in self.fields)
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        return self.function(*(field.read(days, rows, cols) for field in self.fields))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Catches values that contradict their unit, and names the likely cause."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gridrad.core.errors import GridradError, warn
+from gridrad.core.fields import Derived, Field
 from gridrad.core.types import Array
 from gridrad.core.units import Conversion, input_of, spec_of
 from gridrad.core.variables import FLUX
@@ -212,15 +214,6 @@ _TOO_SMALL: dict[str, Callable[[float, float], tuple[str, str] | None]] = {
 }
 
 
-def screened(name: str, values: Array, *, origin: str, limits: tuple[float, float] | None = None) -> Array:
-    """``values`` with the stray ones missing, so that no mean hides them."""
-    low, high = limits or margins(name)
-    if not values.size or not (np.fmin.reduce(values, None) < low or np.fmax.reduce(values, None) > high):
-        return values
-    check_values(name, values, origin=origin, limits=(low, high))
-    return np.where((values < low) | (values > high), np.float32(np.nan), values)
-
-
 def _usual_top(name: str, high: float) -> float:
     return 60 if spec_of(name).units == "degC" else high
 
@@ -248,3 +241,16 @@ def _marker(wrong: Array, count: int, used: Conversion, *, guess: bool) -> float
     if mostly and (abs(stored) > 1e15 or (repeats > 20 and wrong.size < count and distinct.size == 1)):
         return 0.0 if abs(stored) < 1e-4 else float(f"{stored:.7g}")
     return None
+
+
+def screened(field: Field, name: str, origin: str, limits: tuple[float, float] | None = None) -> Field:
+    """A field with its stray values missing, so that no mean hides them."""
+    return Derived(partial(_without_strays, name, origin, limits or margins(name)), (field,))
+
+
+def _without_strays(name: str, origin: str, limits: tuple[float, float], values: Array) -> Array:
+    low, high = limits
+    if not values.size or not (np.fmin.reduce(values, None) < low or np.fmax.reduce(values, None) > high):
+        return values
+    check_values(name, values, origin=origin, limits=limits)
+    return np.where((values < low) | (values > high), np.float32(np.nan), values)

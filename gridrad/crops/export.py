@@ -23,7 +23,8 @@ from gridrad.crops.cells import SHORT_IDS, Selection
 from gridrad.crops.formats import FORMATS
 from gridrad.crops.settings import ExportSettings
 from gridrad.crops.supply import Supply, open_supply
-from gridrad.inputs.open.files import normal, stamp
+from gridrad.inputs.open.files import normal
+from gridrad.inputs.open.stamping import stamp
 from gridrad.outputs.folder import Folder, absolute, open_folder
 from gridrad.runs.reopen import open_stored
 

@@ -17,7 +17,7 @@ from gridrad.core.errors import GridradError, warn
 from gridrad.core.types import Array
 from gridrad.crops.settings import FillSettings
 from gridrad.generator.equations import CORRELATION_KM
-from gridrad.generator.generated import GLOBAL, Dated, Generated
+from gridrad.generator.generated import GLOBAL, Generated, OnDays
 from gridrad.generator.settings import ChanceSettings
 from gridrad.inputs.place.extent import points_grid
 from gridrad.model.arrays import DailyArray
@@ -173,7 +173,7 @@ def _describe(estimated: Estimated, settings: FillSettings) -> str:
 def _drawn(station: Station, record: Array, settings: FillSettings, *, measured: bool) -> Array:
     days = Days(GREGORIAN, range(int(station.days[0]), int(station.days[-1]) + 1))
     radiation, rain = (
-        Dated(DailyArray(values[:, None, None], station.days), days)
+        OnDays(DailyArray(values[:, None, None], station.days), days)
         for values in (record, station.on("precip", station.days))
     )
     grid = points_grid([station.lat], [np.nan_to_num(station.lon)])

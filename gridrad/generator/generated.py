@@ -40,7 +40,7 @@ class Modelled(Field):
         return values
 
 
-class Dated(NamedTuple):
+class OnDays(NamedTuple):
     field: Field
     days: Days
 
@@ -72,10 +72,10 @@ def _season(days: range, calendar: str) -> tuple[Array, Array]:
 class Generated(Field):
     grid: Grid
     calendar: str
-    record: Dated
+    record: OnDays
     measured: bool
     """The record's days are real ones, so that their spread and persistence mean something."""
-    rain: Dated | None
+    rain: OnDays | None
     method: str
     seed: int
     years: int

@@ -15,14 +15,14 @@ from gridrad.core.grid import Grid
 from gridrad.core.remote import public
 from gridrad.core.text import digest
 from gridrad.core.variables import INPUTS
-from gridrad.generator.generated import GLOBAL, Dated, Modelled
+from gridrad.generator.generated import GLOBAL, Modelled, OnDays
 from gridrad.generator.settings import GenerateSettings
-from gridrad.inputs.choose.collect import split
-from gridrad.inputs.open.files import normal, stamp
+from gridrad.inputs.catalog_folder import resolve_catalog
+from gridrad.inputs.open.files import normal, split
+from gridrad.inputs.open.stamping import stamp
 from gridrad.inputs.place.extent import crop, nearest_cells, points_grid
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
-from gridrad.inputs.weather import resolve_catalog
 from gridrad.model.arrays import DailyArray
 from gridrad.model.description import model_record
 from gridrad.model.radiation import Radiation
@@ -40,14 +40,14 @@ _STATION_FILE = re.compile(r"\.(csv|tsv|txt|dat|wth|wtg|met|\d{3})$", re.I)
 class Learnt:
     grid: Grid
     mask: Field | None
-    radiation: Dated
+    radiation: OnDays
     measured: bool
     words: str
     """What the mean is of."""
     sources: Mapping[str, Source]
     settings: Mapping[str, Any] = field(default_factory=dict)
     """What else decides the radiation."""
-    rain: Dated | None = None
+    rain: OnDays | None = None
     days: Days | None = None
     """Those to generate, unless the user says; None if nothing has dates."""
     notes: tuple[str, ...] = ()
@@ -100,7 +100,7 @@ def _with_weather(learnt: Learnt, inputs: WeatherSettings) -> Learnt:
     if "precip" in weather.fields:
         if is_daily(weather.sources["precip"].reading):
             own = _open(_only(inputs, ["precip"]), learnt.grid)[0]
-            rain = Dated(own.fields["precip"], own.days)
+            rain = OnDays(own.fields["precip"], own.days)
         else:
             notes.append("precip is not daily, so wet and dry days are not told apart.")
     recorded = inputs.model_dump(
@@ -143,7 +143,7 @@ def _of_inputs(settings: GenerateSettings) -> Learnt:
     learnt = Learnt(
         weather.grid,
         weather.mask,
-        Dated(Modelled(Radiation(bound, weather.grid, weather.days)), weather.days),
+        OnDays(Modelled(Radiation(bound, weather.grid, weather.days)), weather.days),
         observed and is_daily(weather.sources[GLOBAL].reading),
         origins[GLOBAL] if observed else ", then ".join(recipe.models),
         weather.sources,
@@ -193,7 +193,7 @@ def _of_output(path: str, settings: GenerateSettings) -> Learnt:
     learnt = Learnt(
         grid,
         mask,
-        Dated(radiation, stored.days),
+        OnDays(radiation, stored.days),
         measured,
         shown,
         {"record": stored.source},
@@ -228,10 +228,10 @@ def _of_stations(settings: GenerateSettings) -> Learnt:
     content = digest([part.tobytes().hex() for part in (numbers, radiation, rain)])
     source = Source(shown, "daily", (SourceFile("stations", content),))
     learnt = Learnt(
-        grid, None, Dated(DailyArray(radiation, numbers), days), True, shown, {"record": source},
+        grid, None, OnDays(DailyArray(radiation, numbers), days), True, shown, {"record": source},
         {"record": shown}, days=days, notes=tuple(notes),
     )  # fmt: skip
     learnt = _with_weather(learnt, _only(settings, PASSED_ON))
     if learnt.rain or np.isnan(rain).all():
         return learnt
-    return replace(learnt, rain=Dated(DailyArray(rain, numbers), days), days=days)
+    return replace(learnt, rain=OnDays(DailyArray(rain, numbers), days), days=days)

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from gridrad.core.days import GREGORIAN, Days, parse_day
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.grid import Grid
-from gridrad.inputs.days.assemble import own_days
+from gridrad.inputs.date.dated import Dated
+from gridrad.inputs.days.cover import own_days
 from gridrad.inputs.settings import ExtentSettings
-from gridrad.inputs.source import Found
 
 _DRIVERS = ("tmax", "tmin", "global_radiation", "sunshine", "cloud")
 
 
-def days_of_run(found: Mapping[str, Found], main: Sequence[str], extent: ExtentSettings, grid: Grid) -> Days:
+def days_of_run(found: Mapping[str, Dated], main: Sequence[str], extent: ExtentSettings, grid: Grid) -> Days:
     """From the first to the last day on which a main input has data, within ``start`` and ``end``.
 
     Daily inputs count before monthly ones, and tmax and tmin only where there are both.
@@ -56,7 +56,7 @@ def days_of_run(found: Mapping[str, Found], main: Sequence[str], extent: ExtentS
 
 
 def _together(
-    spans: Mapping[str, range], drivers: Sequence[str], dated: Mapping[str, Found], calendar: str
+    spans: Mapping[str, range], drivers: Sequence[str], dated: Mapping[str, Dated], calendar: str
 ) -> range:
     def overlap(name: str, span: range, other: str) -> range:
         common = range(max(spans[name].start, span.start), min(spans[name].stop, span.stop))

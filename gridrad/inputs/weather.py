@@ -2,38 +2,55 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
 from gridrad.core.days import Days
 from gridrad.core.errors import GridradError
-from gridrad.core.fields import Constant, Field, Source, SourceFile, Weather
+from gridrad.core.fields import Constant, Derived, Field, Source, SourceFile, Weather
 from gridrad.core.grid import Grid
+from gridrad.core.plausible import screened
 from gridrad.core.remote import public
 from gridrad.core.units import conversion, spec_of
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import load_catalog
+from gridrad.inputs.catalog_folder import catalog_notes
 from gridrad.inputs.check import checks
-from gridrad.inputs.choose.collect import split
+from gridrad.inputs.date.dated import Dated
 from gridrad.inputs.date.text import DAY
-from gridrad.inputs.days.assemble import Opened, assemble, own_days, step_records
-from gridrad.inputs.days.records import Screened
+from gridrad.inputs.days.assemble import Daily, own_steps, to_days, units_of
+from gridrad.inputs.days.cover import own_days
 from gridrad.inputs.days.subdaily import Restepped
-from gridrad.inputs.humidity import FromRelative, FromSpecific
-from gridrad.inputs.open.files import normal, stamp
+from gridrad.inputs.humidity import from_relative, from_specific_at
+from gridrad.inputs.open.files import normal, split
+from gridrad.inputs.open.stamping import stamp
 from gridrad.inputs.period import days_of_run
 from gridrad.inputs.place.extent import crop
-from gridrad.inputs.products import catalog_notes, resolve_catalog
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.request import Request
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
-from gridrad.inputs.source import Found, find, grid_of
+from gridrad.inputs.source import find, grid_of
 from gridrad.physics.air import saturation_vapour_pressure
 from gridrad.physics.sun import MJ_PER_DAY
 
-__all__ = ["Opened", "open_field", "open_subdaily", "open_weather", "resolve_catalog"]
+
+@dataclass(frozen=True)
+class Opened:
+    """One source on its own grid."""
+
+    field: Field
+    grid: Grid
+    days: Days | None
+    """None for a map or a climatology."""
+    units: str
+    attrs: Mapping[str, Any]
+    source: Source
+    name: str = ""
+    """The quantity, where one was asked for."""
+    notes: tuple[str, ...] = ()
 
 
 @contextmanager
@@ -87,9 +104,10 @@ def open_weather(
             sources[name] = Source(repr(value), f"{settings.units.get(name, INPUTS[name].units)}, constant")
     remarks: dict[str, list[str]] = {}
     for key, each in found.items():
-        opened = assemble(each, days, grid)
-        fields[opened.name or key], sources[key], said = _placed(opened, grid)
-        for remark in (*opened.notes, *said):
+        daily = to_days(each, days, grid)
+        fields[daily.name or key], sources[key], said = _regridded(each, daily, grid)
+        checks.check_source(each, daily, days, grid)
+        for remark in (*daily.notes, *said):
             remarks.setdefault(remark, []).append(key)
     notes += [f"{', '.join(keys)}: {remark}." for remark, keys in remarks.items()]
     _check_temperatures(found, fields, days, grid)
@@ -110,13 +128,22 @@ def open_field(source: str, *, name: str | None = None, settings: ReadingSetting
     if found.dated:
         days = Days(found.clock.calendar, own_days(found, found.clock.calendar, found.grid))
         days = days if len(days) else days_of_run({"": found}, [""], WeatherSettings(), found.grid)
-    opened = assemble(found, days, found.grid)
+    opened = on_own_grid(found, days)
     fields = {opened.name: opened.field}
     _to_vapour_pressure(fields, {"vapour_pressure": opened.source})
     ((name, field),) = fields.items()
     return (
         opened if name == opened.name else replace(opened, field=field, name=name, units=spec_of(name).units)
     )
+
+
+def on_own_grid(found: Dated, days: Days | None) -> Opened:
+    """A dated source as checked days."""
+    daily = to_days(found, days, found.grid)
+    checks.check_source(found, daily, days, found.grid)
+    units = spec_of(daily.name).units if daily.name else units_of(found)
+    attrs = dict(found.variable.attrs)
+    return Opened(daily.field, found.grid, days, units, attrs, daily.source, daily.name, daily.notes)
 
 
 @_without_secrets()
@@ -131,7 +158,7 @@ def open_subdaily(settings: WeatherSettings, name: str, grid: Grid, steps_per_da
     found, step = find(source, replace(_blank_request(settings), key=name, name=name)), DAY // steps_per_day
     if found.clock.kind != "subdaily" or found.partner is not None or step % found.clock.step:
         return None
-    records = Screened(step_records(found)[0], name, found.text, (-5.0, 150.0))
+    records = screened(own_steps(found), name, found.text, (-5.0, 150.0))
     return onto(
         Restepped(records, found.clock, step, 1 / MJ_PER_DAY), found.grid, grid, origin=found.text
     ).field
@@ -140,7 +167,7 @@ def open_subdaily(settings: WeatherSettings, name: str, grid: Grid, steps_per_da
 def _grid(
     settings: WeatherSettings,
     blank: Request,
-    found: Mapping[str, Found],
+    found: Mapping[str, Dated],
     main: Sequence[str],
     sources: dict[str, Source],
 ) -> tuple[Grid, Field | None]:
@@ -160,8 +187,8 @@ def _grid(
     return grid, mask
 
 
-def _check_selection(settings: WeatherSettings, found: Mapping[str, Found]) -> None:
-    dims = {dim for each in found.values() for layer in each.layers for dim in layer.part.dims}
+def _check_selection(settings: WeatherSettings, found: Mapping[str, Dated]) -> None:
+    dims = {dim for each in found.values() for segment in each.segments for dim in segment.sizes}
     for dim in settings.select:
         if dim not in dims:
             raise GridradError(
@@ -183,27 +210,25 @@ def _constant(name: str, value: float, units: str | None) -> tuple[str, Field]:
     return convert.name, Constant(number)
 
 
-def _placed(opened: Opened, grid: Grid) -> tuple[Field, Source, list[str]]:
-    """A source on the run's grid."""
-    text = opened.source.text
-    placed = onto(opened.field, opened.grid, grid, origin=text)
-    source, notes = opened.source, []
-    if placed.method:
-        if opened.name:
-            placed = onto(Screened(opened.field, opened.name, text), opened.grid, grid, origin=text)
-        source = replace(source, reading=f"{source.reading}, {placed.method}")
-    if placed.method == "interpolated" and opened.days is not None:
+def _regridded(found: Dated, daily: Daily, grid: Grid) -> tuple[Field, Source, list[str]]:
+    source, notes = daily.source, []
+    moved = onto(daily.field, found.grid, grid, origin=source.text)
+    if moved.method:
+        if daily.name:
+            moved = onto(screened(daily.field, daily.name, source.text), found.grid, grid, origin=source.text)
+        source = replace(source, reading=f"{source.reading}, {moved.method}")
+    if moved.method == "interpolated" and found.dated:
         notes.append(
             "interpolated from another grid, where a missing cell beside cells with values takes their mean; "
             "no flag marks this"
         )
-    if placed.cover < 0.9995:
-        notes.append(f"{text} covers {placed.cover:.1%} of the grid, and is missing elsewhere")
-    return placed.field, source, notes
+    if moved.cover < 0.9995:
+        notes.append(f"{source.text} covers {moved.cover:.1%} of the grid, and is missing elsewhere")
+    return moved.field, source, notes
 
 
 def _check_temperatures(
-    found: Mapping[str, Found], fields: Mapping[str, Field], days: Days, grid: Grid
+    found: Mapping[str, Dated], fields: Mapping[str, Field], days: Days, grid: Grid
 ) -> None:
     if "tmax" not in found or "tmin" not in found:
         return
@@ -231,9 +256,10 @@ def _to_vapour_pressure(fields: dict[str, Field], sources: Mapping[str, Source])
                 "which gives vapour pressure only with "
                 "tmax and tmin. Add them, or give a dew point or specific humidity."
             )
-        fields["vapour_pressure"] = FromRelative(humidity, fields["tmax"], fields["tmin"])
+        fields["vapour_pressure"] = Derived(from_relative, (humidity, fields["tmax"], fields["tmin"]))
     elif (humidity := fields.pop("specific_humidity", None)) is not None:
-        fields["vapour_pressure"] = FromSpecific(humidity, fields.get("pressure"), fields.get("elevation"))
+        air = (fields.get(name, Constant(np.nan)) for name in ("pressure", "elevation"))
+        fields["vapour_pressure"] = Derived(from_specific_at, (humidity, *air))
         if "pressure" not in fields and "elevation" not in fields:
             return [
                 "vapour_pressure: without pressure or elevation, specific humidity is converted at sea level."

@@ -13,8 +13,9 @@ from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Source, SourceFile
 from gridrad.core.remote import public
 from gridrad.core.types import Array
-from gridrad.inputs.open.files import normal, stamp
-from gridrad.inputs.place.axes import same_grid
+from gridrad.inputs.open.files import normal
+from gridrad.inputs.open.stamping import stamp
+from gridrad.inputs.place.matching import same_grid
 from gridrad.maps import zonal
 from gridrad.maps.settings import AggregateSettings
 from gridrad.maps.stacks import Stack, open_stacks

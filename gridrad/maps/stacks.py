@@ -16,17 +16,18 @@ from gridrad.batch.ledger import check_version
 from gridrad.core.cube import TimeAxis
 from gridrad.core.days import Days, calendar_name, parse_day, since_epoch
 from gridrad.core.errors import GridradError, suggest, warn
-from gridrad.core.fields import Field, Source, SourceFile
+from gridrad.core.fields import Derived, Field, Source, SourceFile, Wrapper
 from gridrad.core.grid import Grid
 from gridrad.core.remote import public
 from gridrad.core.types import Array
 from gridrad.core.variables import INPUTS, OUTPUTS, Variable
-from gridrad.inputs.choose.candidates import RASTER, variables_of
-from gridrad.inputs.choose.collect import split
-from gridrad.inputs.open.files import expand, stamp
+from gridrad.inputs.choose.candidates import RASTER, candidates_in
+from gridrad.inputs.open.files import expand, split
 from gridrad.inputs.open.opening import open_file, read_values
-from gridrad.inputs.place.axes import Located, find_grid, same_grid
+from gridrad.inputs.open.stamping import stamp
+from gridrad.inputs.place.axes import Located, find_grid
 from gridrad.inputs.place.extent import crop
+from gridrad.inputs.place.matching import same_grid
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.rewording import reworded
 from gridrad.inputs.weather import open_field
@@ -77,7 +78,9 @@ class Stack:
             return self
         grid, mask = crop(self.grid, bbox, mask_path)
         fields = [onto(field, self.grid, grid, origin=self.source.text).field for field in self.fields]
-        return replace(self, grid=grid, fields=tuple(_Masked(f, mask) if mask else f for f in fields))
+        return replace(
+            self, grid=grid, fields=tuple(Derived(np.multiply, (f, mask)) if mask else f for f in fields)
+        )
 
 
 def open_stacks(source: str, names: Sequence[str] = ()) -> list[Stack]:
@@ -128,7 +131,7 @@ class _Held:
 
 def _holdings(path: str) -> Iterator[_Held]:
     """Nothing, unless the file still has gridrad's time steps."""
-    offered = variables_of(path)  # refuses an unfinished store
+    offered = candidates_in(path)  # refuses an unfinished store
     data = open_file(path)[0]
     if cf.STEP_ATTRIBUTE not in data.attrs:
         return
@@ -299,26 +302,8 @@ class _Stored(Field):
 
 
 @dataclass(frozen=True)
-class _Masked(Field):
-    field: Field
-    mask: Field
-
-    @property
-    def footprint(self) -> tuple[int, int, int]:
-        return self.field.footprint
-
-    def read(self, days: range, rows: slice, cols: slice) -> Array:
-        return self.field.read(days, rows, cols) * self.mask.read(days[:1], rows, cols)
-
-
-@dataclass(frozen=True)
-class _FromDay(Field):
-    field: Field
+class _FromDay(Wrapper):
     first: int
-
-    @property
-    def footprint(self) -> tuple[int, int, int]:
-        return self.field.footprint
 
     def read(self, days: range, rows: slice, cols: slice) -> Array:
         return self.field.read(range(days.start + self.first, days.stop + self.first), rows, cols)
@@ -339,7 +324,7 @@ def _without_flags(message: str) -> str:
 
 def _daily_stacks(pattern: str, path: str, names: Sequence[str]) -> list[Stack]:
     """Files from elsewhere, read as ``gridrad run`` reads its inputs."""
-    offered = {variable.label: variable for variable in variables_of(path)}
+    offered = {variable.label: variable for variable in candidates_in(path)}
     if not names and "gridrad_version" in open_file(path)[0].attrs:  # saved from gridrad.estimate
         names = [name for name in _CONVERTED if name in offered]
     if not names and len(offered) != 1:

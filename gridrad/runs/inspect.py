@@ -9,16 +9,16 @@ from gridrad.core import names
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import is_url, public
 from gridrad.inputs.catalog import catalog_files, load_catalog
-from gridrad.inputs.choose.candidates import Variable
+from gridrad.inputs.catalog_folder import DRIVERS, resolve_catalog, sources_in
+from gridrad.inputs.choose.candidates import Candidate
 from gridrad.inputs.open.files import is_store
-from gridrad.inputs.place.axes import same_grid
-from gridrad.inputs.products import DRIVERS, sources_in
+from gridrad.inputs.place.matching import same_grid
 from gridrad.inputs.request import Request
 from gridrad.inputs.settings import EVERY, ReadingSettings, WeatherSettings
-from gridrad.inputs.survey import FileSet, Use, collected_warnings, survey
-from gridrad.inputs.weather import open_weather, resolve_catalog
+from gridrad.inputs.weather import open_weather
 from gridrad.model.method import Alternatives
 from gridrad.model.table import AUTO, MODELS
+from gridrad.runs.survey import FileSet, Use, collected_warnings, survey
 
 _OUTPUT = ("-o", "radiation.zarr")
 _TRIES = 6
@@ -82,7 +82,7 @@ def _describe(files: FileSet) -> Iterator[str]:
         yield f"  {files.problem}"
 
 
-def _why_unused(variable: Variable) -> str:
+def _why_unused(variable: Candidate) -> str:
     if variable.quantity is None:
         return "not recognised"
     if variable.quantity in ("northward_wind", "day_length"):
@@ -152,7 +152,7 @@ class _Matcher:
         return self.verdicts[key]
 
     def _selection(self, chosen: Mapping[str, Use]) -> dict[str, str]:
-        dims = {dim for use in chosen.values() if use.found for dim in use.found.layers[0].part.dims}
+        dims = {dim for use in chosen.values() if use.found for dim in use.found.variable.sizes}
         return {dim: label for dim, label in self.reading.get("select", {}).items() if dim in dims}
 
 

@@ -16,11 +16,11 @@ from gridrad.core.errors import GridradError
 from gridrad.core.fields import Source, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.remote import public
-from gridrad.inputs.choose.collect import split
-from gridrad.inputs.open.files import expand, normal
+from gridrad.inputs.catalog_folder import resolve_catalog
+from gridrad.inputs.open.files import expand, normal, split
 from gridrad.inputs.open.opening import open_file
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
-from gridrad.inputs.weather import Opened, open_field, open_weather, resolve_catalog
+from gridrad.inputs.weather import Opened, open_field, open_weather
 from gridrad.model.table import MODELS
 from gridrad.outputs.cf import STEP_ATTRIBUTE, VERSION_ATTRIBUTE
 from gridrad.outputs.store import COMPLETE

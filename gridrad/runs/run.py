@@ -13,9 +13,10 @@ from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Weather
 from gridrad.core.remote import public
 from gridrad.core.variables import INPUTS
+from gridrad.inputs.catalog_folder import resolve_catalog
 from gridrad.inputs.open import opening
 from gridrad.inputs.settings import WeatherSettings
-from gridrad.inputs.weather import open_weather, resolve_catalog
+from gridrad.inputs.weather import open_weather
 from gridrad.model.description import model_attrs, model_record
 from gridrad.model.radiation import Radiation
 from gridrad.model.recipe import Recipe

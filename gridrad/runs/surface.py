@@ -15,7 +15,8 @@ from gridrad.hours.descriptions import in_steps
 from gridrad.hours.observed import Observed
 from gridrad.hours.settings import ERBS
 from gridrad.hours.steps import InSteps, Steps
-from gridrad.inputs.weather import open_field, open_subdaily, resolve_catalog
+from gridrad.inputs.catalog_folder import resolve_catalog
+from gridrad.inputs.weather import open_field, open_subdaily
 from gridrad.model.description import model_attrs
 from gridrad.model.method import Needs
 from gridrad.model.radiation import Radiation

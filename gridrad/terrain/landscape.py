@@ -6,17 +6,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gridrad.core.errors import GridradError, warn
-from gridrad.core.fields import Weather
+from gridrad.core.fields import Derived, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.remote import public
 from gridrad.core.types import Array
-from gridrad.inputs.days.records import Derived
+from gridrad.inputs.catalog_folder import resolve_catalog
+from gridrad.inputs.humidity import standard_pressure
+from gridrad.inputs.place.matching import same_grid, shared_cells
 from gridrad.inputs.regrid.onto import Regridded
-from gridrad.inputs.regrid.reindex import same_grid, shared_cells
 from gridrad.inputs.request import Request
 from gridrad.inputs.source import grid_of
-from gridrad.inputs.weather import open_field, resolve_catalog
-from gridrad.physics import air
+from gridrad.inputs.weather import open_field
 from gridrad.terrain.cache import HorizonCache
 from gridrad.terrain.dem import Dem
 from gridrad.terrain.ground import Terrain
@@ -48,7 +48,7 @@ class Landscape:
                 "--elevation."
             )
         if isinstance(fields.get("pressure"), Regridded):
-            fields["pressure"] = Derived(_standard_pressure, (fields["elevation"],))
+            fields["pressure"] = Derived(standard_pressure, (fields["elevation"],))
             notes.append(
                 "pressure: it is not on the DEM's grid, so air mass follows each cell's elevation instead."
             )
@@ -118,7 +118,3 @@ def _cells(dem: Grid, grid: Grid) -> tuple[Array, Array] | None:
     if same_grid(dem, grid):
         return np.arange(grid.shape[0]), np.arange(grid.shape[1])
     return shared_cells(dem, grid)
-
-
-def _standard_pressure(elevation: Array) -> Array:
-    return air.pressure_ratio(elevation) * np.float32(air.SEA_LEVEL_PRESSURE)

@@ -5,8 +5,9 @@ import xarray as xr
 from gridrad.core.errors import GridradError
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import catalog_files, load_catalog
+from gridrad.inputs.catalog_folder import resolve_catalog
 from gridrad.inputs.settings import WeatherSettings
-from gridrad.inputs.weather import open_weather, resolve_catalog
+from gridrad.inputs.weather import open_weather
 from gridrad.runs.settings import RunSettings
 from tests.inputs.forms import cube, days, read, save, tiff, values, warm, weather
 

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from gridrad.core.errors import GridradError, GridradWarning
-from gridrad.inputs.choose import collect
+from gridrad.inputs.date import unopened
 from tests.inputs.forms import LAT, LON, cube, days, read, save, tiff, values, warm, weather
 
 DAYS, WARM = days(count=14), warm(14)
@@ -269,13 +269,13 @@ def test_files_of_one_source_must_share_a_grid(tmp_path):
 def test_daily_values_in_our_unit_reach_the_engine_as_they_were_read(tmp_path, monkeypatch):
     opened, stored = weather(tmax=save(DS, tmp_path / "a.nc")), WARM.copy()
     stored.flags.writeable = False
-    monkeypatch.setattr("gridrad.inputs.layers.read_values", lambda *_: stored)
+    monkeypatch.setattr("gridrad.inputs.date.reader.read_values", lambda *_: stored)
     assert np.shares_memory(values(opened, "tmax"), stored)
 
 
 def test_many_daily_files_are_opened_only_when_read_and_checked_then(tmp_path, monkeypatch):
-    monkeypatch.setattr(collect, "OPEN_ALL", 10)
-    monkeypatch.setattr(collect, "_smallest", lambda paths: [])
+    monkeypatch.setattr(unopened, "OPEN_ALL", 10)
+    monkeypatch.setattr(unopened, "_smallest", lambda paths: [])
     dates, numbers = days(count=70), warm(70)
     for i, date in enumerate(dates):
         ds = cube(

@@ -6,7 +6,8 @@ from matplotlib.dates import num2date
 
 from gridrad.core.variables import OUTPUTS
 from gridrad.maps import plot as plotting
-from gridrad.outputs import pictures, tiles
+from gridrad.maps import tiles
+from gridrad.outputs import pictures
 from tests.maps.outputs import boxes, by_day, write
 from tests.outputs import cubes
 

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from gridrad.core.days import real_noon
+from gridrad.core.days import Days, real_noon
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
 from gridrad.core.plausible import check_brightness, check_humidity, check_range, check_size, check_values
 from gridrad.core.types import Array
 from gridrad.core.units import Conversion
-from gridrad.inputs.check.sample import Area, samples, whole
+from gridrad.inputs.date.dated import Dated
 from gridrad.inputs.date.text import DAY
-from gridrad.inputs.source import Found
+from gridrad.inputs.days.assemble import Daily
+from gridrad.inputs.days.cover import slots_in
+from gridrad.inputs.sample import Area, area_under, samples, whole
 from gridrad.physics.air import saturation_vapour_pressure
 from gridrad.physics.sun import ephemeris, extraterrestrial_radiation
 
@@ -20,26 +22,38 @@ _DIMMEST = 0.07
 _BRIGHTEST = 0.85
 
 
-def check_records(
-    found: Found, records: Field, slots: Array, area: Area, limits: tuple[float, float] | None
+def check_source(found: Dated, daily: Daily, days: Days | None, target: Grid) -> None:
+    """On a sample of the ``days`` and the grid that will be computed."""
+    if (area := area_under(found.grid, target)) is None:
+        return
+    slots = slots_in(found, days)
+    _check_records(found, daily.steps, slots, area, daily.limits)
+    if daily.name == "global_radiation" and found.clock.kind == "subdaily":
+        _check_noon(found, daily.steps, slots, area)
+    if daily.name == "global_radiation" and days is not None and found.clock.kind != "static":
+        _check_radiation(found, daily.field, np.array(days.numbers), area, days.calendar)
+
+
+def _check_records(
+    found: Dated, records: Field, slots: Array, area: Area, limits: tuple[float, float] | None
 ) -> None:
     """Refuse duplicates that differ, and values that contradict their unit, for each unit in the files."""
-    series, per_day = found.series, DAY // found.clock.step
-    for spare in series.runs[1:]:
-        for _ in samples(series, np.intersect1d(spare.slots(), slots), area, reads=3):
+    held, per_day = found.records, DAY // found.clock.step
+    for spare in held.runs[1:]:
+        for _ in samples(held, np.intersect1d(spare.slots(), slots), area, reads=3):
             pass
     if not found.conversion.name:
         return
-    layer_of = np.zeros(found.slots.size, np.intp)
-    layer_of[np.searchsorted(found.slots, found.line.slots)] = found.line.layers
-    layer_of = layer_of[np.searchsorted(found.slots, slots)]
-    conversions = [layer.part.conversion for layer in found.layers]
+    segment_of = np.zeros(found.slots.size, np.intp)
+    segment_of[np.searchsorted(found.slots, found.line.slots)] = found.line.segments
+    segment_of = segment_of[np.searchsorted(found.slots, slots)]
+    conversions = [segment.conversion for segment in found.segments]
     for conversion in dict.fromkeys(conversions):
-        own = slots[np.array([each == conversion for each in conversions])[layer_of]]
+        own = slots[np.array([each == conversion for each in conversions])[segment_of]]
         used = _per_day(conversion, per_day)
         taken, origin = [], found.text
         for stretch, _, values in samples(records, own, area, length=per_day):
-            origin = found.layers[series.part_at(stretch.start)].variable.origin
+            origin = found.segments[held.segment_at(stretch.start)].origin
             taken.append(values[np.isin(stretch, own)].ravel())
             check_values(conversion.name, taken[-1], origin=origin, conversion=used, limits=limits)
         if taken and found.request.key not in found.request.settings.units:
@@ -51,9 +65,7 @@ def _per_day(conversion: Conversion, per_day: int) -> Conversion:
     return Conversion(conversion.name, scale, conversion.offset, units=conversion.units)
 
 
-def check_radiation(
-    found: Found, field: Field, days: Array, area: Area, calendar: str, running: bool
-) -> None:
+def _check_radiation(found: Dated, field: Field, days: Array, area: Area, calendar: str) -> None:
     """Refuse daily global radiation that is far too bright or too dim for the sun of its place and date."""
     ratios, dates = [], 0
     for stretch, (rows, cols), values in samples(field, days, area):
@@ -78,7 +90,10 @@ def check_radiation(
         )
     step, brightest = found.clock.step, float(ratio.max())
     sparse = (
-        is_ecmwf_total(found) and 3600 < step < DAY and not running and not request.setting("accumulation")
+        found.is_ecmwf_total
+        and 3600 < step < DAY
+        and not found.running
+        and not request.setting("accumulation")
     )
     if sparse and brightest < _BRIGHTEST * 3600 / step:
         raise GridradError(
@@ -100,7 +115,7 @@ def check_radiation(
         check_brightness(ratio, dates, origin=found.text, conversion=found.conversion)
 
 
-def check_noon(found: Found, records: Field, slots: Array, area: Area) -> None:
+def _check_noon(found: Dated, records: Field, slots: Array, area: Area) -> None:
     """Warn of steps of radiation that peak far from solar noon, as local times read as UTC do."""
     clock, per_day, phase, days = found.clock, DAY // found.clock.step, 0j, 0
     if clock.step > 3 * 3600:
@@ -118,12 +133,6 @@ def check_noon(found: Found, records: Field, slots: Array, area: Area) -> None:
             f"{found.text} peaks {abs(hours):.0f} hours {'after' if hours > 0 else 'before'} solar noon. "
             "Are its times local? They are read as UTC unless their unit ends in an offset, such as +10:00."
         )
-
-
-def is_ecmwf_total(found: Found) -> bool:
-    """Whether nothing in the file says over how long ECMWF's ssrd or tp was summed."""
-    unbounded = found.layers[0].stamps.bounds is None
-    return found.variable.label in ("ssrd", "fdir", "tp") and found.conversion.amount and unbounded
 
 
 def check_extremes(tmax: Field, tmin: Field, days: range, grid: Grid, origins: str) -> None:

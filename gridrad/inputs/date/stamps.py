@@ -9,10 +9,10 @@ import cftime
 import numpy as np
 import xarray as xr
 
-from gridrad.core.days import EPOCH, GREGORIAN, calendar_name, day_number, since_epoch
+from gridrad.core.days import EPOCH, GREGORIAN, calendar_name, day_number, first_days, since_epoch
 from gridrad.core.errors import GridradError
 from gridrad.core.types import Array
-from gridrad.inputs.date.text import DAY, Dated, dates_in, month_in, says_monthly
+from gridrad.inputs.date.text import DAY, Date, dates_in, month_in, says_monthly
 
 Meaning = Literal["day", "month", "climatology"]
 
@@ -38,7 +38,7 @@ _REFERENCE = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
+class TimeStamps:
     """The records of a variable, flattened over ``dims``. Times are UTC seconds since the epoch."""
 
     dims: tuple[str, ...]
@@ -55,14 +55,14 @@ class Stamps:
     """Seconds by which the file's own clock is ahead of UTC."""
     counted_in_days: bool = True
 
-    def shifted(self, seconds: int) -> "Stamps":
+    def shifted(self, seconds: int) -> "TimeStamps":
         times, bounds = (None if values is None else values + seconds for values in (self.times, self.bounds))
         return replace(self, times=times, bounds=bounds)
 
 
 def find_stamps(
     ds: xr.Dataset, name: str, free: Sequence[str], hint: str | None, origin: str
-) -> Stamps | None:
+) -> TimeStamps | None:
     """The dates along some of the dimensions ``free`` of a variable, if the file has any."""
     if "band_tags" in ds.attrs:
         stamps = _of_bands(ds, tuple(free), origin)
@@ -73,8 +73,8 @@ def find_stamps(
     return stamps
 
 
-def of_dates(dims: tuple[str, ...], dates: Sequence[Dated], calendar: str, origin: str) -> Stamps:
-    """Stamps from dates that were read as text."""
+def of_dates(dims: tuple[str, ...], dates: Sequence[Date], calendar: str, origin: str) -> TimeStamps:
+    """TimeStamps from dates that were read as text."""
     try:
         times = [
             date.time
@@ -87,13 +87,15 @@ def of_dates(dims: tuple[str, ...], dates: Sequence[Dated], calendar: str, origi
             f"{origin} has a date that the {calendar} calendar lacks. Give the file a 'calendar' tag."
         ) from None
     monthly = all(date.day is None for date in dates)
-    return Stamps(dims, len(times), np.array(times, np.int64), calendar, meaning="month" if monthly else None)
+    return TimeStamps(
+        dims, len(times), np.array(times, np.int64), calendar, meaning="month" if monthly else None
+    )
 
 
-def of_months(dims: tuple[str, ...], months: Sequence[int]) -> Stamps:
-    """Stamps of a climatology, from months counted from 1."""
-    times = np.array([Dated(2001, int(month), 15).time for month in months], np.int64)
-    return Stamps(dims, len(times), times, meaning="climatology")
+def of_months(dims: tuple[str, ...], months: Sequence[int]) -> TimeStamps:
+    """TimeStamps of a climatology, from months counted from 1."""
+    times = np.array([Date(2001, int(month), 15).time for month in months], np.int64)
+    return TimeStamps(dims, len(times), times, meaning="climatology")
 
 
 def _said_monthly(ds: xr.Dataset, name: str) -> bool:
@@ -113,7 +115,7 @@ def _is_time(variable: xr.Variable) -> bool:
 
 def _of_coordinates(
     ds: xr.Dataset, name: str, free: Sequence[str], hint: str | None, origin: str
-) -> Stamps | None:
+) -> TimeStamps | None:
     def preference(key: str) -> tuple[Any, ...]:
         variable = ds.variables[key]
         standard = variable.attrs.get("standard_name")
@@ -178,7 +180,7 @@ def _forecast_period(ds: xr.Dataset, free: Sequence[str]) -> xr.Variable | None:
     return None
 
 
-def _with_bounds(stamps: Stamps, ds: xr.Dataset, key: str, origin: str) -> Stamps:
+def _with_bounds(stamps: TimeStamps, ds: xr.Dataset, key: str, origin: str) -> TimeStamps:
     attrs = ds.variables[key].attrs
     if "climatology" in attrs:
         return replace(stamps, meaning="climatology")
@@ -202,12 +204,12 @@ def _seconds(unit: str) -> float | None:
     return _SECONDS.get(unit) or _SECONDS.get(unit.removesuffix("s"))
 
 
-def decode(values: Array, attrs: Mapping[str, Any], origin: str) -> Stamps:
-    """Stamps from the numbers and attributes of a CF time variable."""
+def decode(values: Array, attrs: Mapping[str, Any], origin: str) -> TimeStamps:
+    """TimeStamps from the numbers and attributes of a CF time variable."""
     if values.dtype.kind == "M":
         if np.isnat(values).any():
             raise GridradError(f"{origin} has missing times. Is the file damaged or still being written?")
-        return Stamps((), values.size, _rounded(since_epoch(values)[0] * DAY, 60))
+        return TimeStamps((), values.size, _rounded(since_epoch(values)[0] * DAY, 60))
     units, stated = (
         str(attrs.get("units", "")).strip(),
         str(attrs.get("calendar") or "standard").strip().lower(),
@@ -223,7 +225,7 @@ def decode(values: Array, attrs: Mapping[str, Any], origin: str) -> Stamps:
     if units.lower().startswith("day as"):
         whole = numbers.astype(np.int64)
         dates = [
-            Dated(n // 10000, n // 100 % 100, n % 100, round(part * 1440) * 60)
+            Date(n // 10000, n // 100 % 100, n % 100, round(part * 1440) * 60)
             for n, part in zip(whole.tolist(), (numbers - whole).tolist(), strict=True)
         ]
         return of_dates((), dates, calendar, origin)
@@ -252,7 +254,9 @@ def decode(values: Array, attrs: Mapping[str, Any], origin: str) -> Stamps:
         raise GridradError(f"{origin} has times thousands of years away. Is its unit, '{units}', right?")
     blur = float(np.spacing(np.abs(values).max())) * (size or 1) if values.dtype == np.float32 else 0
     grain = next((grain for grain in (60, 300, 900, 1800) if grain > blur), 3600)
-    return Stamps((), values.size, _rounded(seconds, grain), calendar, zone=zone, counted_in_days=size == DAY)
+    return TimeStamps(
+        (), values.size, _rounded(seconds, grain), calendar, zone=zone, counted_in_days=size == DAY
+    )
 
 
 def _rounded(seconds: Array, grain: int) -> Array:
@@ -262,21 +266,19 @@ def _rounded(seconds: Array, grain: int) -> Array:
     return nearest - 60 * last_second if last_second.all() else nearest
 
 
-def _of_month_counts(counts: Array, calendar: str, monthly: bool) -> Stamps:
-    """Stamps from (fractional) months since the year 0."""
+def _of_month_counts(counts: Array, calendar: str, monthly: bool) -> TimeStamps:
+    """TimeStamps from (fractional) months since the year 0."""
     whole = np.floor(counts + 1e-4).astype(np.int64)
     monthly = monthly and np.unique(whole).size == np.unique(counts).size
     if monthly and whole.max() < 24:
         return of_months((), (whole % 12 + 1).tolist())
-    first, following = (
-        np.array([day_number(n // 12, n % 12 + 1, 1, calendar) for n in (whole + k).tolist()]) for k in (0, 1)
-    )
+    first, following = (first_days(whole + k, calendar) for k in (0, 1))
     times = _rounded((first + np.maximum(counts - whole, 0) * (following - first)) * DAY, 3600)
-    return Stamps((), counts.size, times, calendar, meaning="month" if monthly else None)
+    return TimeStamps((), counts.size, times, calendar, meaning="month" if monthly else None)
 
 
-def _of_labels(ds: xr.Dataset, free: Sequence[str]) -> Stamps | None:
-    """Stamps from an axis of months, of days of the year, or of dates written out."""
+def _of_labels(ds: xr.Dataset, free: Sequence[str]) -> TimeStamps | None:
+    """TimeStamps from an axis of months, of days of the year, or of dates written out."""
     for dim in free:
         size = ds.sizes[dim]
         labels = ds.variables[dim].values if dim in ds.variables else np.arange(1, size + 1)
@@ -285,7 +287,7 @@ def _of_labels(ds: xr.Dataset, free: Sequence[str]) -> Stamps | None:
             return of_months((dim,), months if sorted(months) == list(range(1, 13)) else range(1, 13))
         if dim.lower() in ("dayofyear", "day_of_year", "doy") and size in (365, 366):
             times = (day_number(2000, 1, 1, GREGORIAN) + np.arange(size)) * DAY
-            return Stamps((dim,), size, times, meaning="climatology")
+            return TimeStamps((dim,), size, times, meaning="climatology")
         if dim.lower() in _TIME_NAMES:
             dates = [dates_in(str(label).removesuffix(".0")) for label in labels]
             if size and all(len(found) == 1 for found in dates):
@@ -293,8 +295,8 @@ def _of_labels(ds: xr.Dataset, free: Sequence[str]) -> Stamps | None:
     return None
 
 
-def _of_bands(ds: xr.Dataset, dims: tuple[str, ...], origin: str) -> Stamps | None:
-    """Stamps from a raster's band tags, band descriptions or, for one band, its own tags."""
+def _of_bands(ds: xr.Dataset, dims: tuple[str, ...], origin: str) -> TimeStamps | None:
+    """TimeStamps from a raster's band tags, band descriptions or, for one band, its own tags."""
     own = {str(key).lower(): value for key, value in ds.attrs.items()}
     tags = [{key.lower(): str(value) for key, value in band.items()} for band in ds.attrs["band_tags"]]
     descriptions = [text or "" for text in ds.attrs["band_descriptions"]]

@@ -31,7 +31,7 @@ _MONTH_NAMES = [
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
-class Dated(NamedTuple):
+class Date(NamedTuple):
     year: int
     month: int
     day: int | None
@@ -44,22 +44,22 @@ class Dated(NamedTuple):
         return (datetime.date(self.year, self.month, self.day or 1).toordinal() - _EPOCH) * DAY + self.seconds
 
 
-def dates_in(text: str) -> list[Dated]:
+def dates_in(text: str) -> list[Date]:
     """The dates in a text: full ones if any, else years with a day of the year, else months."""
     found = []
     for match in _FULL.finditer(text):
         year, month, day = int(match[1]), int(match[3] or match[5]), int(match[4] or match[6])
         if 1 <= month <= 12 and 1 <= day <= max(30 * (month == 2), calendar.monthrange(year, month)[1]):
             seconds = int(match[7] or match[9] or 0) * 3600 + int(match[8] or match[10] or 0) * 60
-            found.append(Dated(year, month, day, seconds))
+            found.append(Date(year, month, day, seconds))
     for match in () if found else _ORDINAL.finditer(text):
         if 1 <= int(match[2]) <= 365 + calendar.isleap(int(match[1])):
             date = datetime.date(int(match[1]), 1, 1) + datetime.timedelta(int(match[2]) - 1)
-            found.append(Dated(date.year, date.month, date.day))
-    return found or [Dated(int(match[1]), int(match[2]), None) for match in _MONTH.finditer(text)]
+            found.append(Date(date.year, date.month, date.day))
+    return found or [Date(int(match[1]), int(match[2]), None) for match in _MONTH.finditer(text)]
 
 
-def year_last(texts: Sequence[str]) -> list[list[Dated]]:
+def year_last(texts: Sequence[str]) -> list[list[Date]]:
     """Every way in which all texts can be read as DD-MM-YYYY, as MM-DD-YYYY or as MM-YYYY."""
     found = [
         re.search(rf"(?<![\d.])(?:(\d\d)[-_.])?(\d\d)[-_.]{_YEAR}(?![-_]?\d{{4}}|\d)", text) for text in texts

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from gridrad.core.days import GREGORIAN, day_number, format_day, year_month_day
+from gridrad.core.days import GREGORIAN, day_number, first_days, format_day, year_month_day
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.types import Array
-from gridrad.inputs.date.stamps import Stamps
+from gridrad.inputs.date.segments import Segment
+from gridrad.inputs.date.stamps import TimeStamps
 from gridrad.inputs.date.text import DAY
 from gridrad.inputs.date.undated import supply_dates
-from gridrad.inputs.layers import Layer
 from gridrad.inputs.request import Request
 
 Kind = Literal["static", "subdaily", "day", "period", "month", "climatology", "daily_climatology"]
@@ -64,6 +64,18 @@ class Clock:
             return int(self.edges[first, 0]), int(self.edges[last, 1]) - 1
         return (first, last) if self.kind == "day" else None
 
+    def intervals(self, slots: Array) -> Array:
+        """The start and end of each slot in seconds since the epoch; a climatology's lie in 1970."""
+        if self.kind == "subdaily":
+            inside = (self.step // 2,) * 2 if self.place == "instant" else (0, self.step)
+            return (slots * self.step + self.phase)[:, None] + inside
+        if self.kind in ("month", "climatology"):
+            months = (slots + 12 * 1970 * (self.kind == "climatology"))[:, None] + (0, 1)
+            return DAY * first_days(months, self.calendar)
+        if self.kind == "static":
+            return np.full((len(slots), 2), (-(2**60), 2**60))
+        return DAY * (slots[:, None] + (0, 1) if self.edges is None else self.edges[slots])
+
     def __str__(self) -> str:
         if self.kind == "subdaily":
             hours = self.step / 3600
@@ -76,11 +88,11 @@ class Clock:
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Each record's slot, layer and position in that layer."""
+    """Each record's slot, segment and position in that segment."""
 
     clock: Clock
     slots: Array
-    layers: Array
+    segments: Array
     positions: Array
     lead: Array | None = None
     notes: tuple[str, ...] = ()
@@ -88,24 +100,24 @@ class Timeline:
     """The days that a map or a year of months is dated, where it is made to serve for all."""
 
 
-def timeline_of(layers: Sequence[Layer], request: Request, origin: str) -> Timeline:
-    """Put the layers of a source in order."""
-    entry = request.conventions(layers[0].variable.label)
+def timeline_of(segments: Sequence[Segment], request: Request, origin: str) -> Timeline:
+    """Put the segments of a source in order."""
+    entry = request.conventions(segments[0].label)
     step = request.setting("time_step", own=True) or entry.time_step
-    stamps, note = _dated(layers, request, step)
-    if any(layer.stamps.times is None for layer in layers):
+    stamps, note = _dated(segments, request, step)
+    if any(segment.stamps.times is None for segment in segments):
         step = step or request.setting("time_step")
     counts = [1 if request.name == "elevation" else each.count for each in stamps]
     line = Timeline(
         Clock("static"),
         np.zeros(sum(counts), np.int64),
-        np.repeat(np.arange(len(layers)), counts),
+        np.repeat(np.arange(len(segments)), counts),
         np.concatenate([np.arange(count) for count in counts]),
         notes=(note,) if note else (),
     )
     if request.name == "elevation" or stamps[0].times is None:
         return line
-    joined = _joined(stamps, layers)
+    joined = _joined(stamps, segments)
     assert joined.times is not None
     single = bool((joined.times == joined.times[0]).all())
     if step == "static" and not single:
@@ -115,39 +127,39 @@ def timeline_of(layers: Sequence[Layer], request: Request, origin: str) -> Timel
     if step == "static" or (single and joined.meaning == "climatology"):
         return line
     kind = _kind(joined, step, request)
-    if kind == "day" and joined.lead is not None and layers[0].part.conversion.amount:
+    if kind == "day" and joined.lead is not None and segments[0].conversion.amount:
         kind = "subdaily"  # a forecast's daily totals may be running ones too
     place = request.setting("time_stamp") or entry.time_stamp
     if kind == "subdaily":
-        return _subdaily(line, joined, layers, place, origin)
+        return _subdaily(line, joined, segments, place, origin)
     if kind != "day":
         place = request.setting("time_stamp", own=True) or entry.time_stamp
     elif place is None:
         running = (request.setting("accumulation") or entry.accumulation) == "running"
-        closing = running and layers[0].part.conversion.amount and not joined.counted_in_days
-        place = "end" if closing or layers[0].variable.label in ("mx2t24", "mn2t24") else None
+        closing = running and segments[0].conversion.amount and not joined.counted_in_days
+        place = "end" if closing or segments[0].label in ("mx2t24", "mn2t24") else None
     line = _coarse(line, joined, kind, place, origin)
     if step is None and request.slow:
         return _for_all_time(line, single)
     return line
 
 
-def _dated(layers: Sequence[Layer], request: Request, step: str | None) -> tuple[list[Stamps], str]:
-    stamps = [layer.stamps for layer in layers]
+def _dated(segments: Sequence[Segment], request: Request, step: str | None) -> tuple[list[TimeStamps], str]:
+    stamps = [segment.stamps for segment in segments]
     undated = [i for i, each in enumerate(stamps) if each.times is None]
     if not undated and request.setting("first_date", own=True):
-        warn(f"{layers[0].variable.path} has dates of its own, so --first-date is not used for it.")
+        warn(f"{segments[0].path} has dates of its own, so --first-date is not used for it.")
     if request.name == "elevation":
         if many := [i for i in undated if stamps[i].count > 1]:
             raise GridradError(
-                f"{layers[many[0]].variable.path} has {stamps[many[0]].count} bands, "
+                f"{segments[many[0]].path} has {stamps[many[0]].count} bands, "
                 "but elevation is one map. "
                 f"Choose one, as in --select {stamps[many[0]].dims[0]}=1."
             )
         return stamps, ""
     if not undated:
         return stamps, ""
-    paths = [layers[i].variable.path for i in undated]
+    paths = [segments[i].path for i in undated]
     supplied, note = supply_dates(
         paths, [stamps[i] for i in undated], request, step or request.setting("time_step")
     )
@@ -158,17 +170,17 @@ def _dated(layers: Sequence[Layer], request: Request, step: str | None) -> tuple
     return stamps, note
 
 
-def _joined(stamps: Sequence[Stamps], layers: Sequence[Layer]) -> Stamps:
+def _joined(stamps: Sequence[TimeStamps], segments: Sequence[Segment]) -> TimeStamps:
     first = stamps[0]
     paces: dict[str, str] = {}
-    for each, layer in zip(stamps, layers, strict=True):
+    for each, segment in zip(stamps, segments, strict=True):
         if each.calendar != first.calendar:
             raise GridradError(
-                f"{layer.variable.path} has the {each.calendar} calendar, but {layers[0].variable.path} has "
+                f"{segment.path} has the {each.calendar} calendar, but {segments[0].path} has "
                 f"{first.calendar}. The files of one source must share a calendar: narrow the pattern."
             )
         if pace := _pace(each):
-            paces.setdefault(pace, layer.variable.path)
+            paces.setdefault(pace, segment.path)
     if len(paces) > 1:
         (pace, path), (other_pace, other) = list(paces.items())[:2]
         raise GridradError(
@@ -191,7 +203,7 @@ def _joined(stamps: Sequence[Stamps], layers: Sequence[Layer]) -> Stamps:
     )
 
 
-def _pace(stamps: Stamps) -> str | None:
+def _pace(stamps: TimeStamps) -> str | None:
     """A file's time step, roughly, if the file alone shows it."""
     assert stamps.times is not None
     if stamps.bounds is not None and stamps.count == 1:
@@ -203,7 +215,7 @@ def _pace(stamps: Stamps) -> str | None:
     return "sub-daily" if days < 0.7 else "daily" if days < 1.5 else "monthly" if 27 < days < 32 else None
 
 
-def _kind(stamps: Stamps, step: str | None, request: Request) -> Kind:
+def _kind(stamps: TimeStamps, step: str | None, request: Request) -> Kind:
     assert stamps.times is not None
     unique = np.unique(stamps.times)
     gaps = np.diff(unique) / DAY
@@ -228,13 +240,13 @@ def _kind(stamps: Stamps, step: str | None, request: Request) -> Kind:
     return "period" if gaps.size and gaps.min() >= 4 and request.slow else "day"
 
 
-def _whole_days(stamps: Stamps) -> bool:
+def _whole_days(stamps: TimeStamps) -> bool:
     """Whether records are days, although some are stamped less than a day apart."""
     spans = None if stamps.bounds is None else np.diff(stamps.bounds)
     return stamps.meaning == "day" or (spans is not None and bool((np.abs(spans - DAY) <= 3600).all()))
 
 
-def _coarse(line: Timeline, stamps: Stamps, kind: Kind, place: str | None, origin: str) -> Timeline:
+def _coarse(line: Timeline, stamps: TimeStamps, kind: Kind, place: str | None, origin: str) -> Timeline:
     """Slots of a day or more."""
     assert stamps.times is not None
     times, notes = stamps.times + stamps.zone, line.notes
@@ -274,8 +286,7 @@ def _coarse(line: Timeline, stamps: Stamps, kind: Kind, place: str | None, origi
 
 def day_of_year(days: Array, calendar: str) -> Array:
     """Counted from 0."""
-    years, index = np.unique(year_month_day(days, calendar)[0], return_inverse=True)
-    return days - np.array([day_number(int(year), 1, 1, calendar) for year in years])[index]
+    return days - first_days(12 * year_month_day(days, calendar)[0], calendar)
 
 
 def _for_all_time(line: Timeline, single: bool) -> Timeline:
@@ -294,23 +305,23 @@ def _for_all_time(line: Timeline, single: bool) -> Timeline:
 
 
 def _subdaily(
-    line: Timeline, stamps: Stamps, layers: Sequence[Layer], place: str | None, origin: str
+    line: Timeline, stamps: TimeStamps, segments: Sequence[Segment], place: str | None, origin: str
 ) -> Timeline:
     assert stamps.times is not None
-    times, first = stamps.times, layers[0]
+    times, first = stamps.times, segments[0]
     gaps, counts = np.unique(np.diff(np.unique(times)), return_counts=True)
     step = int(np.gcd.reduce(gaps)) if gaps.size else 3600
     if stamps.lead is not None and (stamps.lead % DAY == 0).all() and step % DAY == 0:
         step = DAY
     if DAY % step or (gaps.size and 6 * step < gaps[counts.argmax()]):
         raise GridradError(f"{origin} has irregular time steps. Give hourly, 3-hourly or other even steps.")
-    amount = first.part.conversion.amount
+    amount = first.conversion.amount
     if place is None and stamps.bounds is not None and (np.abs(np.diff(stamps.bounds) - step) <= 60).all():
         inside = float(np.median(times - stamps.bounds[:, 0])) / step
         place = "start" if inside < 0.25 else "end" if inside > 0.75 else "middle"
     if place is None:
-        ending = first.variable.attrs.get("GRIB_stepType") in ("accum", "avg", "max", "min")
-        if amount or ending or first.variable.label in _ENDING:
+        ending = first.attrs.get("GRIB_stepType") in ("accum", "avg", "max", "min")
+        if amount or ending or first.label in _ENDING:
             place = "middle" if times[0] % 3600 == 1800 and times[0] % step == step // 2 else "end"
         else:
             place = "middle" if times[0] % step == step // 2 else "instant"
@@ -326,5 +337,5 @@ def _subdaily(
     np.minimum.at(freshest, index, stamps.lead[usable])
     kept = usable[stamps.lead[usable] == freshest[index]]
     return Timeline(
-        clock, slots[kept], line.layers[kept], line.positions[kept], stamps.lead[kept], line.notes
+        clock, slots[kept], line.segments[kept], line.positions[kept], stamps.lead[kept], line.notes
     )

@@ -11,14 +11,14 @@ from gridrad.core.days import GREGORIAN, day_number, format_day, year_month_day
 from gridrad.core.errors import GridradError
 from gridrad.core.types import Array
 from gridrad.inputs.date import text
-from gridrad.inputs.date.stamps import Meaning, Stamps, of_dates, of_months
-from gridrad.inputs.date.text import DAY, Dated
+from gridrad.inputs.date.stamps import Meaning, TimeStamps, of_dates, of_months
+from gridrad.inputs.date.text import DAY, Date
 from gridrad.inputs.request import Request
 
 _MEANINGS: dict[str, Meaning] = {"day": "day", "month": "month"}
 
 
-def dates_of_names(paths: Sequence[str]) -> list[Dated] | None:
+def dates_of_names(paths: Sequence[str]) -> list[Date] | None:
     """The date in each file's name, or else its folders: the first that is not the same in all."""
     for depth in (1, 2, 3, 4):
         found = [text.dates_in("/".join(re.split(r"[/\\]", path)[-depth:])) for path in paths]
@@ -31,8 +31,8 @@ def dates_of_names(paths: Sequence[str]) -> list[Dated] | None:
 
 
 def supply_dates(
-    paths: Sequence[str], stamps: Sequence[Stamps], request: Request, step: str | None
-) -> tuple[list[Stamps], str]:
+    paths: Sequence[str], stamps: Sequence[TimeStamps], request: Request, step: str | None
+) -> tuple[list[TimeStamps], str]:
     """The stamps of undated files, and a note on what had to be inferred. A static map stays undated."""
     total = sum(each.count for each in stamps)
     first, own = request.setting("first_date"), request.setting("first_date", own=True)
@@ -87,16 +87,16 @@ def _no_other(request: Request, first: str | None) -> bool:
     return first is None and request.may_be_undated
 
 
-def _following(first: Dated, count: int, step: str, origin: str) -> Array:
+def _following(first: Date, count: int, step: str, origin: str) -> Array:
     if step == "month":
         months = first.year * 12 + first.month - 1 + np.arange(count)
-        return np.array([Dated(n // 12, n % 12 + 1, 1).time for n in months.tolist()])
+        return np.array([Date(n // 12, n % 12 + 1, 1).time for n in months.tolist()])
     start = of_dates((), [first], GREGORIAN, origin).times
     assert start is not None
     return start[0] + np.arange(count) * (3600 if step == "hour" else DAY)
 
 
-def _as_climatology(paths: Sequence[str], stamps: Sequence[Stamps]) -> list[Stamps]:
+def _as_climatology(paths: Sequence[str], stamps: Sequence[TimeStamps]) -> list[TimeStamps]:
     if len(paths) == 1:
         return [of_months(stamps[0].dims, range(1, 13))]
     stems = [os.path.splitext(os.path.basename(path))[0] for path in paths]
@@ -110,7 +110,9 @@ def _as_climatology(paths: Sequence[str], stamps: Sequence[Stamps]) -> list[Stam
     return [of_months(each.dims, [month]) for each, month in zip(stamps, months, strict=True)]
 
 
-def _from_names(paths: Sequence[str], stamps: Sequence[Stamps], step: str | None) -> list[Stamps] | None:
+def _from_names(
+    paths: Sequence[str], stamps: Sequence[TimeStamps], step: str | None
+) -> list[TimeStamps] | None:
     if all(each.count == 1 for each in stamps):
         dates = dates_of_names(paths)
         if dates is None:
@@ -122,18 +124,18 @@ def _from_names(paths: Sequence[str], stamps: Sequence[Stamps], step: str | None
     return None if None in found else [each for each in found if each is not None]
 
 
-def _stack(path: str, stamps: Stamps, step: str | None) -> Stamps | None:
+def _stack(path: str, stamps: TimeStamps, step: str | None) -> TimeStamps | None:
     """A stack's dates, if it has just as many bands as the period in its name has days, months or hours."""
     name = os.path.basename(path)
     dates, years = text.dates_in(name), text.years_in(name)
     if not dates and len(years) in (1, 2):
-        dates = [Dated(years[0], 1, None), Dated(years[-1], 12, None)]
+        dates = [Date(years[0], 1, None), Date(years[-1], 12, None)]
     if len(dates) not in (1, 2):
         return None
     first, last = dates[0], dates[-1]
     try:
         start = first.time // DAY
-        after = Dated(last.year + last.month // 12, last.month % 12 + 1, 1)
+        after = Date(last.year + last.month // 12, last.month % 12 + 1, 1)
         stop = last.time // DAY + 1 if last.day else day_number(*after[:2], 1, GREGORIAN)
     except ValueError:
         return None

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrad.core.days import day_number, year_month_day
-from gridrad.core.fields import Field
+from gridrad.core.days import first_days, year_month_day
+from gridrad.core.fields import Field, Wrapper
 from gridrad.core.types import Array
 from gridrad.inputs.date.timeline import Clock, day_of_year
 
@@ -14,28 +14,25 @@ NONE = -(2**40)
 
 
 @dataclass(frozen=True)
-class Static(Field):
+class Static(Wrapper):
     """One record for every day."""
-
-    records: Field
 
     @property
     def footprint(self) -> tuple[int, int, int]:
-        return (1, *self.records.footprint[1:])
+        return (1, *self.field.footprint[1:])
 
     @property
     def static(self) -> bool:
         return True
 
     def read(self, days: range, rows: slice, cols: slice) -> Array:
-        return self.records.read(range(1), rows, cols)
+        return self.field.read(range(1), rows, cols)
 
 
 @dataclass(frozen=True)
-class Held(Field):
+class Held(Wrapper):
     """Each record holds for all the days of its month or period."""
 
-    records: Field
     clock: Clock
     calendar: str
     last_slot: int
@@ -44,7 +41,7 @@ class Held(Field):
 
     @property
     def footprint(self) -> tuple[int, int, int]:
-        return (1, *self.records.footprint[1:])
+        return (1, *self.field.footprint[1:])
 
     def slots(self, days: Array) -> Array:
         if self.clock.edges is not None:
@@ -58,33 +55,24 @@ class Held(Field):
     def read(self, days: range, rows: slice, cols: slice) -> Array:
         numbers = np.arange(days.start, days.stop)
         slots = self.slots(numbers)
-        values = _taken(self.records, slots, rows, cols)
+        values = _taken(self.field, slots, rows, cols)
         return values / self._lengths(numbers, slots)[:, None, None] if self.totals else values
 
     def _lengths(self, days: Array, slots: Array) -> Array:
         if self.clock.edges is not None:
             return np.diff(self.clock.edges)[np.maximum(slots, 0), 0].astype(np.float32)
         year, month, _ = year_month_day(days, self.calendar)
-        months, index = np.unique(12 * year + month - 1, return_inverse=True)
-        first, following = (
-            np.array([day_number(n // 12, n % 12 + 1, 1, self.calendar) for n in (months + k).tolist()])
-            for k in (0, 1)
-        )
-        return (following - first)[index].astype(np.float32)
+        first, following = (first_days(12 * year + month - 1 + k, self.calendar) for k in (0, 1))
+        return (following - first).astype(np.float32)
 
 
 @dataclass(frozen=True)
-class OtherCalendar(Field):
+class OtherCalendar(Wrapper):
     """A field of the calendar ``own``, read by the days of ``calendar``."""
 
-    field: Field
     own: str
     calendar: str
     nearest: bool
-
-    @property
-    def footprint(self) -> tuple[int, int, int]:
-        return self.field.footprint
 
     def read(self, days: range, rows: slice, cols: slice) -> Array:
         numbers = np.arange(days.start, days.stop)
@@ -100,20 +88,13 @@ def translate(days: Array, calendar: str, other: str, nearest: bool = True) -> A
         return days
     year, month, day = year_month_day(days, calendar)
     if "360_day" in (calendar, other):
-        years, index = np.unique(year, return_inverse=True)
         start, stop, other_start, other_stop = (
-            np.array([day_number(y + k, 1, 1, name) for y in years.tolist()])[index]
-            for name in (calendar, other)
-            for k in (0, 1)
+            first_days(12 * (year + k), name) for name in (calendar, other) for k in (0, 1)
         )
         return other_start + ((days - start + 0.5) * (other_stop - other_start) / (stop - start)).astype(
             np.int64
         )
-    months, index = np.unique(12 * year + month - 1, return_inverse=True)
-    first, following = (
-        np.array([day_number(n // 12, n % 12 + 1, 1, other) for n in (months + k).tolist()])[index]
-        for k in (0, 1)
-    )
+    first, following = (first_days(12 * year + month - 1 + k, other) for k in (0, 1))
     return np.where(first + day <= following, first + day - 1, following - 1 if nearest else NONE)
 
 

@@ -9,12 +9,12 @@ from gridrad.core.days import real_noon
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
+from gridrad.inputs.date.records import Runs
 from gridrad.inputs.date.text import DAY
 from gridrad.inputs.date.timeline import Clock
-from gridrad.inputs.days.records import Runs
 from gridrad.physics.sun import Ephemeris, day_length, ephemeris
 
-Statistic = Literal["maximum", "minimum", "mean", "daylight mean", "total", "daylight total"]
+Reduction = Literal["maximum", "minimum", "mean", "daylight mean", "total", "daylight total"]
 
 _LOW_SUN = 0.0872  # the sine of 5 degrees
 _MOST_LOST = 0.05  # of the day's extraterrestrial radiation
@@ -45,7 +45,7 @@ class FromSteps(Field):
     """The slots that the files have."""
     clock: Clock
     grid: Grid
-    statistic: Statistic
+    statistic: Reduction
     day_offset: float | None = None
 
     @property

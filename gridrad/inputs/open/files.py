@@ -1,16 +1,16 @@
-"""Finding input files, and telling when they have changed."""
+"""Finding input files."""
 
 import errno
 import glob
-import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from urllib.parse import unquote
 
 from gridrad.core.errors import GridradError, suggest
 from gridrad.core.remote import child, filesystem, is_url, public
-from gridrad.inputs.open.blobs import Blob, info_state, local_state, remote_info, state
+from gridrad.inputs.open.blobs import Blob, remote_info, state
 from gridrad.inputs.open.faults import guarded
 from gridrad.inputs.open.formats import HEADLESS, is_known_otherwise, recognise
 
@@ -23,6 +23,7 @@ _COMPANIONS = re.compile(
     r"\.(prj|hdr|stx|blw|tfw|tifw|wld|ovr|msk|xml|idx|md5|sha\d+|json|md|part|partial|crdownload|tmp)$",
     re.IGNORECASE,
 )
+_FILE_ENDING = re.compile(r"\.(nc[34]?|tiff?|asc|zarr|gri?b[12]?|h5)/?$", re.IGNORECASE)
 
 
 def normal(path: str) -> str:
@@ -89,7 +90,7 @@ def _expand_local(path: str) -> list[str]:
             return [folder]
         return list_folder(path) if os.path.isdir(path) and not is_store(path) else [path]
     if not glob.has_magic(path):
-        raise _missing(path)
+        raise missing(path)
     # Brackets are first taken as they stand, as in "data [v2]/*.nc", and only then as a set of characters.
     start = path
     while not os.path.isdir(start):
@@ -118,7 +119,7 @@ def _without_companions(matches: list[str]) -> list[str]:
     return [match for match in matches if not _COMPANIONS.search(match)] or matches
 
 
-def _missing(path: str) -> GridradError:
+def missing(path: str) -> GridradError:
     folder, name = os.path.split(path)
     if os.path.islink(path):
         return GridradError(
@@ -187,7 +188,7 @@ def list_folder(folder: str) -> list[str]:
 
 def _local_data(path: str, seen: set[str]) -> Iterator[str]:
     if not os.path.exists(path):
-        raise _missing(path)
+        raise missing(path)
     if not os.path.isdir(path) or is_store(path):
         yield path
         return
@@ -234,48 +235,22 @@ def _remote_data(url: str, depth: int = 0) -> Iterator[str]:
             yield from _remote_data(address, depth + 1)
 
 
-def stamp(path: str) -> str:
-    """A short text that changes when the content does, and is the same on every machine that sees the file.
-
-    It is made of sizes and modification times, or a server's ETags; a store's chunks count too.
-    """
-    path = normal(path)
-
-    def digest() -> str:
-        total = 0  # a sum needs no order, so no list of a store's millions of chunks
-        for mark in _remote_marks(path) if is_url(path) else _local_marks(path):
-            total += int.from_bytes(hashlib.blake2b(repr(mark).encode(), digest_size=12).digest())
-        return f"{total % 2**96:024x}"
-
-    return guarded(path, digest)
+def split(source: str) -> tuple[str, str | None]:
+    """A source's absolute path or pattern, and the variable after its '#'."""
+    pattern, mark, variable = source.rpartition("#")
+    if not mark or _FILE_ENDING.search(variable) or (not is_url(source) and os.path.exists(normal(source))):
+        return normal(source), None
+    return normal(pattern.strip()), variable.strip() or None
 
 
-def _local_marks(path: str) -> Iterator[tuple[object, ...]]:
-    if not os.path.isdir(path):
-        if (found := local_state(path)) is None:
-            raise _missing(path)
-        yield found[:2]
-        yield from (extra[:2] for extra in map(local_state, sidecars(path)) if extra)
-        return
-    folders = [path]
-    while folders:
-        for entry in os.scandir(folders.pop()):
-            if entry.is_dir():
-                folders.append(entry.path)
-            elif not entry.name.startswith(".") or entry.name.startswith(".z"):
-                info = entry.stat()
-                yield (entry.path[len(path) :], info.st_size, info.st_mtime_ns)
+def alike(paths: Sequence[str]) -> list[list[str]]:
+    """Files grouped by their names without the numbers of two digits or more."""
+    groups = defaultdict(list)
+    for path in paths:
+        groups[re.sub(r"\d\d+", "#", os.path.basename(path))].append(path)
+    return list(groups.values())
 
 
-def _remote_marks(url: str) -> Iterator[tuple[object, ...]]:
-    if not is_store(url):
-        if (found := state(url)) is None:
-            raise FileNotFoundError(url)
-        yield found
-    elif url.startswith("http"):  # a web server's listing tells nothing of the chunks
-        yield from ((marker, state(child(url, marker))) for marker in MARKERS)
-    else:
-        fs, path = filesystem(url)
-        yield from (
-            (name[len(path) :], info_state(info)) for name, info in fs.find(path, detail=True).items()
-        )
+def probes(group: Sequence[str]) -> list[str]:
+    """The files that are looked into to learn what a group holds."""
+    return list(group) if len(group) <= 50 else [group[0], group[len(group) // 2], group[-1]]

@@ -13,9 +13,6 @@ from gridrad.core.grid import Grid, crs_name, even_step, spread
 from gridrad.core.types import Array
 from gridrad.inputs.place import crs as systems
 from gridrad.inputs.place.coordinates import find_coordinates, is_reversed, is_rotated, is_time
-from gridrad.inputs.regrid.reindex import same_grid
-
-__all__ = ["Located", "find_grid", "same_grid"]
 
 _NATIONAL_GRIDS = (2056, 21781, 27700, 3035, 2154, 28992, 31287, 3067, 3006, 2193, 5070, 3577)
 """EPSG codes tried on axes in metres that have no usable grid mapping but 2-D positions to check against."""

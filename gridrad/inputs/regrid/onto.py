@@ -15,7 +15,8 @@ from gridrad.core.types import Array
 from gridrad.inputs.place.crs import plane_scale
 from gridrad.inputs.place.extent import nearest_cells
 from gridrad.inputs.place.frames import has_cells
-from gridrad.inputs.regrid.reindex import Reindexed, same_grid, shared_cells
+from gridrad.inputs.place.matching import same_grid, shared_cells
+from gridrad.inputs.regrid.reindex import Reindexed
 from gridrad.inputs.regrid.stencils import Stencil
 from gridrad.inputs.regrid.weights import Aligned, Nearest, TooLarge, Warped, Weights
 
@@ -27,7 +28,7 @@ _SAMPLE = 101
 
 
 @dataclass(frozen=True)
-class Placed:
+class Moved:
     """A field on the target grid."""
 
     field: Field
@@ -37,25 +38,25 @@ class Placed:
     """The share of the target's cells that the source's cells reach, whether or not those hold values."""
 
 
-def onto(field: Field, source: Grid, target: Grid, *, origin: str) -> Placed:
+def onto(field: Field, source: Grid, target: Grid, *, origin: str) -> Moved:
     """A field of the ``source`` grid on the ``target`` grid. Nothing is read.
 
     Shared cells are re-indexed, finer ones averaged by area, and coarser ones interpolated bilinearly.
     """
     if same_grid(source, target):
-        return Placed(field, "", 1.0)
+        return Moved(field, "", 1.0)
     if shared := shared_cells(source, target):
         rows, cols = shared
-        placed = Placed(Reindexed(field, rows, cols), "", float((rows >= 0).mean() * (cols >= 0).mean()))
+        moved = Moved(Reindexed(field, rows, cols), "", float((rows >= 0).mean() * (cols >= 0).mean()))
     else:
         plan = _plan(source, target)
-        placed = Placed(Regridded(field, source, target), plan.weights.method, plan.cover)
-    if not placed.cover:
+        moved = Moved(Regridded(field, source, target), plan.weights.method, plan.cover)
+    if not moved.cover:
         raise GridradError(
             f"{origin} ({source.describe()}) does not overlap the grid to compute ({target.describe()}). "
             "Use a file that covers this area, or check its CRS."
         )
-    return placed
+    return moved
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,9 +52,9 @@ def geotiff(packed=False, **profile):
         count, height, width = values.shape
         data = np.where(np.isnan(values), -9999, (values - 5) * 4).astype("i2") if packed else values
         grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.125, 0, -0.0625, 0, -0.125, 50.0625)}
-        nodata = -9999 if packed else np.nan
+        grid["nodata"] = -9999 if packed else np.nan
         with rasterio.open(
-            path, "w", "GTiff", width, height, count, dtype=data.dtype, nodata=nodata, **grid | profile
+            path, "w", "GTiff", width, height, count, dtype=data.dtype, **grid | profile
         ) as file:
             file.units = ["degC"] * count
             if packed:

@@ -15,8 +15,9 @@ from gridrad.core import chunk_cache
 from gridrad.core.errors import GridradError
 from gridrad.core.units import fits
 from gridrad.inputs.open import opening
-from gridrad.inputs.open.files import list_folder, stamp
+from gridrad.inputs.open.files import list_folder
 from gridrad.inputs.open.opening import open_file, read_values
+from gridrad.inputs.open.stamping import stamp
 from tests.inputs.open.samples import DIMS, FORMS, PACKED, cube, dataset, geotiff, netcdf, store, variable
 
 

@@ -11,8 +11,9 @@ import rasterio.shutil
 from numpy.testing import assert_array_equal
 
 from gridrad.core.errors import GridradError
-from gridrad.inputs.open.files import list_folder, stamp
+from gridrad.inputs.open.files import list_folder
 from gridrad.inputs.open.opening import open_file, read_values
+from gridrad.inputs.open.stamping import stamp
 from tests.inputs.open.samples import cube, geotiff
 from tests.inputs.open.web import serving
 

@@ -9,8 +9,9 @@ from numpy.testing import assert_array_equal
 from gridrad.core import remote
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import filesystem, is_url, public, retrying
-from gridrad.inputs.open.files import expand, list_folder, stamp
+from gridrad.inputs.open.files import expand, list_folder
 from gridrad.inputs.open.opening import open_file, read_values
+from gridrad.inputs.open.stamping import stamp
 from tests.inputs.open.s3 import s3  # noqa: F401
 from tests.inputs.open.samples import FORMS, cube, geotiff, netcdf, variable
 from tests.inputs.open.web import serving

@@ -8,8 +8,9 @@ from rasterio.warp import transform
 from scipy.ndimage import map_coordinates
 
 from gridrad.core.errors import GridradError
-from gridrad.inputs.place.axes import find_grid, same_grid
+from gridrad.inputs.place.axes import find_grid
 from gridrad.inputs.place.crs import distance
+from gridrad.inputs.place.matching import same_grid
 from gridrad.inputs.regrid.onto import onto
 from tests.inputs.place.helpers import Values, curvilinear, moved, real
 

@@ -14,13 +14,14 @@ from gridrad.core.days import Days
 from gridrad.core.errors import GridradError, GridradWarning
 from gridrad.core.remote import is_url
 from gridrad.core.variables import INPUTS
-from gridrad.inputs.choose.candidates import RASTER, Variable, variables_of
-from gridrad.inputs.choose.collect import alike, probes
-from gridrad.inputs.days.assemble import assemble, own_days
-from gridrad.inputs.layers import locate
-from gridrad.inputs.open.files import expand
+from gridrad.inputs.choose.candidates import RASTER, Candidate, candidates_in
+from gridrad.inputs.date.dated import Dated
+from gridrad.inputs.days.cover import own_days
+from gridrad.inputs.open.files import alike, expand, probes
+from gridrad.inputs.place.placed import locate
 from gridrad.inputs.request import Request
-from gridrad.inputs.source import Found, find
+from gridrad.inputs.source import find
+from gridrad.inputs.weather import on_own_grid
 
 _ONE_BY_ONE = 12
 """Files that are named alike but do not make one source are listed singly, up to this many."""
@@ -33,7 +34,7 @@ class Use:
     name: str
     source: str
     rank: int
-    found: Found | None
+    found: Dated | None
     days: Days | None = None
     reading: str = ""
     remarks: tuple[str, ...] = ()
@@ -47,7 +48,7 @@ class FileSet:
     pattern: str
     count: int
     grid: str = ""
-    variables: list[tuple[Variable, list[Use]]] = field(default_factory=list)
+    variables: list[tuple[Candidate, list[Use]]] = field(default_factory=list)
     problem: str | None = None
 
 
@@ -103,7 +104,7 @@ def _pattern(paths: Sequence[str]) -> str | None:
 def _look(pattern: str, paths: Sequence[str], blank: Request) -> FileSet:
     try:
         offered = {
-            variable.label: variable for path in reversed(probes(paths)) for variable in variables_of(path)
+            variable.label: variable for path in reversed(probes(paths)) for variable in candidates_in(path)
         }
     except GridradError as error:
         return FileSet(pattern, len(paths), problem=str(error))
@@ -119,7 +120,7 @@ def _look(pattern: str, paths: Sequence[str], blank: Request) -> FileSet:
     return FileSet(pattern, len(paths), grids[0].describe() if grids else "", variables, problem)
 
 
-def _uses(pattern: str, variable: Variable, blank: Request) -> Iterator[Use]:
+def _uses(pattern: str, variable: Candidate, blank: Request) -> Iterator[Use]:
     quantity, unnamed = variable.quantity, variable.name == RASTER and variable.band is None
     source = pattern if unnamed else f"{pattern}#{variable.label}"
     if quantity == "eastward_wind":
@@ -135,7 +136,7 @@ def _uses(pattern: str, variable: Variable, blank: Request) -> Iterator[Use]:
                     continue  # a daily mean, or an extreme that does not say which
                 calendar = found.clock.calendar
                 days = Days(calendar, own_days(found, calendar, found.grid)) if found.dated else None
-                opened = assemble(found, days if days and len(days) else None, found.grid)
+                opened = on_own_grid(found, days if days and len(days) else None)
             remarks = (*(f"{note[0].upper()}{note[1:]}." for note in opened.notes), *warned)
             yield Use(name, source, rank, found, days, opened.source.reading, remarks)
         except GridradError as error:

@@ -9,7 +9,6 @@ import numpy as np
 from gridrad.core.chunk_cache import scattered
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import Field
-from gridrad.core.plausible import screened
 from gridrad.core.remote import public
 from gridrad.core.types import Array
 from gridrad.core.units import Conversion
@@ -28,21 +27,21 @@ class Readable(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """Stretches of consecutive slots that are consecutive records of one part, in order."""
+    """Stretches of consecutive slots that are consecutive records of one segment, in order."""
 
     first: Array
     count: Array
-    part: Array
+    segment: Array
     position: Array
 
     def within(self, slots: range) -> Iterator[tuple[int, int, int, int]]:
-        """The offset in ``slots``, the length, the part and the position of each stretch there."""
+        """The offset in ``slots``, the length, the segment and the position of each stretch there."""
         start = max(int(np.searchsorted(self.first, slots.start, "right")) - 1, 0)
         for i in range(start, int(np.searchsorted(self.first, slots.stop))):
             first = int(self.first[i])
             low, high = max(first, slots.start), min(first + int(self.count[i]), slots.stop)
             if low < high:
-                yield low - slots.start, high - low, int(self.part[i]), int(self.position[i]) + low - first
+                yield low - slots.start, high - low, int(self.segment[i]), int(self.position[i]) + low - first
 
     def holds(self, slots: Array) -> Array:
         at = np.searchsorted(self.first, slots, "right") - 1
@@ -54,26 +53,28 @@ class Runs:
         )
 
 
-def arrange(slots: Array, parts: Array, positions: Array) -> tuple[Runs, ...]:
+def arrange(slots: Array, segments: Array, positions: Array) -> tuple[Runs, ...]:
     """The runs of each slot's first record, then those of its second, if any slot has one, and so on."""
     order = np.argsort(slots, kind="stable")
-    slots, parts, positions = slots[order], parts[order], positions[order]
+    slots, segments, positions = slots[order], segments[order], positions[order]
     copy = np.arange(slots.size) - np.searchsorted(slots, slots)
     result = []
     for n in range(min(int(copy.max()) + 1, _MOST_COPIES)):
-        slot, part, position = (values[copy == n] for values in (slots, parts, positions))
+        slot, segment, position = (values[copy == n] for values in (slots, segments, positions))
         starts = np.flatnonzero(
-            np.r_[True, (np.diff(slot) != 1) | (np.diff(part) != 0) | (np.diff(position) != 1)]
+            np.r_[True, (np.diff(slot) != 1) | (np.diff(segment) != 0) | (np.diff(position) != 1)]
         )
-        result.append(Runs(slot[starts], np.diff(np.r_[starts, slot.size]), part[starts], position[starts]))
+        result.append(
+            Runs(slot[starts], np.diff(np.r_[starts, slot.size]), segment[starts], position[starts])
+        )
     return tuple(result)
 
 
 @dataclass(frozen=True, eq=False)
-class Series(Field):
+class Records(Field):
     """A field whose "days" are slots. Records that share a slot must agree, and fill each other's gaps."""
 
-    parts: Sequence[Readable]
+    readers: Sequence[Readable]
     runs: tuple[Runs, ...]
     chunk: tuple[int, int, int]
     label: Callable[[int], str]
@@ -91,29 +92,29 @@ class Series(Field):
         if len(first) == 1 and first[0][1] == len(days) and not any(spares):
             return self._records(*first[0][1:], rows, cols)
         values = np.full((len(days), rows.stop - rows.start, cols.stop - cols.start), np.nan, np.float32)
-        for at, count, part, position in scattered(first):
-            values[at : at + count] = self._records(count, part, position, rows, cols)
-        for at, count, part, position in (stretch for spare in spares for stretch in spare):
-            known, other = values[at : at + count], self._records(count, part, position, rows, cols)
+        for at, count, segment, position in scattered(first):
+            values[at : at + count] = self._records(count, segment, position, rows, cols)
+        for at, count, segment, position in (stretch for spare in spares for stretch in spare):
+            known, other = values[at : at + count], self._records(count, segment, position, rows, cols)
             clash = (np.abs(known - other) > self.tolerance + 1e-4 * np.abs(known)).any(axis=(1, 2))
             if clash.any():
-                raise self._clash(days.start + at + int(clash.argmax()), part)
+                raise self._clash(days.start + at + int(clash.argmax()), segment)
             np.copyto(known, other, where=np.isnan(known))
         return values
 
-    def part_at(self, slot: int) -> int:
+    def segment_at(self, slot: int) -> int:
         return next(self.runs[0].within(range(slot, slot + 1)))[2]
 
-    def _records(self, count: int, part: int, position: int, rows: slice, cols: slice) -> Array:
-        values, conversion = self.parts[part].read(position, count, rows, cols)
+    def _records(self, count: int, segment: int, position: int, rows: slice, cols: slice) -> Array:
+        values, conversion = self.readers[segment].read(position, count, rows, cols)
         return (
             values * np.float32(self.steps_per_day)
             if conversion.amount and self.steps_per_day != 1
             else values
         )
 
-    def _clash(self, slot: int, part: int) -> GridradError:
-        one, other = public(self.parts[self.part_at(slot)].path), public(self.parts[part].path)
+    def _clash(self, slot: int, segment: int) -> GridradError:
+        one, other = public(self.readers[self.segment_at(slot)].path), public(self.readers[segment].path)
         if one == other:
             return GridradError(
                 f"{one} has duplicate records for {self.label(slot)}, with different values. "
@@ -123,43 +124,3 @@ class Series(Field):
             f"{one} and {other} are duplicates for {self.label(slot)}, with different values. "
             "Narrow the pattern to one variable, version and scenario, or remove one file."
         )
-
-
-@dataclass(frozen=True)
-class Derived(Field):
-    """A function of fields, value by value."""
-
-    function: Callable[..., Array]
-    fields: tuple[Field, ...]
-
-    @property
-    def footprint(self) -> tuple[int, int, int]:
-        return self.fields[0].footprint
-
-    @property
-    def static(self) -> bool:
-        return all(field.static for field in self.fields)
-
-    def read(self, days: range, rows: slice, cols: slice) -> Array:
-        return self.function(*(field.read(days, rows, cols) for field in self.fields))
-
-
-@dataclass(frozen=True)
-class Screened(Field):
-    """A field without its impossible values, for when it is averaged before the engine sees it."""
-
-    field: Field
-    name: str
-    origin: str
-    limits: tuple[float, float] | None = None
-
-    @property
-    def footprint(self) -> tuple[int, int, int]:
-        return self.field.footprint
-
-    @property
-    def static(self) -> bool:
-        return self.field.static
-
-    def read(self, days: range, rows: slice, cols: slice) -> Array:
-        return screened(self.name, self.field.read(days, rows, cols), origin=self.origin, limits=self.limits)

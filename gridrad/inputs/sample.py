@@ -8,8 +8,8 @@ import numpy as np
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid, spread
 from gridrad.core.types import Array
-from gridrad.inputs.place.axes import same_grid
 from gridrad.inputs.place.extent import nearest_cells
+from gridrad.inputs.place.matching import same_grid
 
 Area = tuple[slice, slice]
 

@@ -7,9 +7,8 @@ from typing import TypeVar
 from gridrad.core.errors import GridradError
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import Catalog, Entry, components, load_catalog
-from gridrad.inputs.choose.candidates import RASTER, variables_of
-from gridrad.inputs.choose.collect import alike, probes
-from gridrad.inputs.open.files import expand, normal
+from gridrad.inputs.choose.candidates import RASTER, candidates_in
+from gridrad.inputs.open.files import alike, expand, normal, probes
 from gridrad.inputs.settings import WeatherSettings
 
 W = TypeVar("W", bound=WeatherSettings)
@@ -56,7 +55,7 @@ def sources_in(catalog: Catalog, folder: str, names: Sequence[str]) -> dict[str,
 
     @cache
     def labels(path: str) -> dict[str, str]:
-        return {variable.label.lower(): variable.label for variable in variables_of(path, outputs=False)}
+        return {variable.label.lower(): variable.label for variable in candidates_in(path, outputs=False)}
 
     def source(entry: Entry) -> str | None:
         looked = [path for group in alike(entry.matching(paths)) for path in probes(group)]

@@ -1,0 +1,106 @@
+"""Which of a file's variables serves a request."""
+
+from collections.abc import Sequence
+
+from gridrad.core import names
+from gridrad.core.errors import GridradError, suggest
+from gridrad.core.units import fits
+from gridrad.inputs.choose.candidates import RASTER, Candidate
+from gridrad.inputs.request import Request
+
+UNIDENTIFIED = 9
+"""The rank of a variable that is taken only because it is the file's only one."""
+
+
+def choose(offered: Sequence[Candidate], request: Request) -> tuple[int, list[Candidate]] | None:
+    """The variable of one file that serves a request, and its rank (lowest is best); None if none does.
+
+    A GRIB file may hold it in several parts.
+    """
+    if request.listed and request.name in ("tmax", "tmin"):
+        others = {"tmax", "tmin", "mean_temperature"} - {request.name}
+        offered = [v for v in offered if not (v.by_file_name and v.quantity in others)]
+    if request.variable is not None:
+        return _named(offered, request.variable)
+    entry, wanted = request.entry, request.component or request.name
+    for place, name in enumerate(entry.variable if entry and not request.component else ()):
+        if found := [variable for variable in offered if variable.label.lower() == name.lower()]:
+            return place - 100, found
+    ranked = [(names.rank(wanted, v.quantity) if wanted else None, v) for v in offered]
+    ranks = [rank for rank, _ in ranked if rank is not None]
+    if ranks:
+        best = [variable for rank, variable in ranked if rank == min(ranks)]
+        for narrower in ([v for v in best if v.label == request.name], _fitting(best, request)):
+            best = narrower or best
+        return min(ranks), _only(best, request.key)
+    if request.key.startswith("param.") and (found_by_key := _named(offered, request.key.partition(".")[2])):
+        return found_by_key
+    alone = len({variable.label for variable in offered}) == 1 and not request.component
+    if alone and not contradicts(offered[0], request):
+        return UNIDENTIFIED, list(offered)
+    return None
+
+
+def _only(variables: list[Candidate], wanted: str) -> list[Candidate]:
+    if len({variable.label for variable in variables}) > 1:
+        raise GridradError(
+            f"{variables[0].path} has several variables that could be {wanted}: {_listed(variables)}. "
+            f"Choose one, as in '{variables[0].path}#{variables[0].label}'."
+        )
+    return variables
+
+
+def _named(offered: Sequence[Candidate], name: str) -> tuple[int, list[Candidate]] | None:
+    for found in (
+        [v for v in offered if v.label == name.lstrip("/")],
+        [v for v in offered if v.label.rpartition("/")[2].lower() == name.lower()],
+    ):
+        if found:
+            return 0, _only(found, name)
+    if len(offered) == 1 and offered[0].name == RASTER:
+        if offered[0].quantity is not None and offered[0].quantity == names.known_name(name):
+            return 0, list(offered)
+        if name == RASTER or offered[0].label == RASTER:
+            return UNIDENTIFIED, list(offered)
+    return None
+
+
+def _fitting(variables: Sequence[Candidate], request: Request) -> list[Candidate]:
+    return [variable for variable in variables if request.name and fits(request.name, variable.units)]
+
+
+def contradicts(variable: Candidate, request: Request) -> bool:
+    """Whether a variable is plainly something else than what is asked for."""
+    if request.name is None or variable.quantity is None or request.conventions(variable.label).variable:
+        return False
+    if variable.by_file_name:
+        return {variable.quantity, request.name} == {"tmax", "tmin"}
+    return names.rank(request.component or request.name, variable.quantity) is None
+
+
+def refusal(offered: Sequence[Candidate], request: Request, where: str) -> GridradError:
+    """Why nothing among the variables at ``where`` serves."""
+    labels = list(dict.fromkeys(variable.label for variable in offered))
+    if not offered:
+        return GridradError(f"{where} holds no gridded variable. Check that it is the right file.")
+    if request.variable is not None:
+        return GridradError(
+            f"{where} has no variable '{request.variable}'. {suggest(request.variable, labels)}"
+        )
+    first = offered[0]
+    if len(labels) == 1:
+        return GridradError(
+            f"{where} holds {first}, which is {names.in_words(str(first.quantity))}, not "
+            f"{request.key}. Give the right file, or insist with '{where}#{first.label}'."
+        )
+    likely = _fitting(offered, request) or offered
+    what = f"no variable that is plainly {request.key}" if request.name else "several variables"
+    return GridradError(
+        f"{where} has {what}. The candidates are {_listed(likely)}. Choose one, "
+        f"as in '{where}#{likely[0].label}'."
+    )
+
+
+def _listed(variables: Sequence[Candidate]) -> str:
+    texts = list({variable.label: str(variable) for variable in variables}.values())
+    return "; ".join(texts[:30]) + (f"; and {len(texts) - 30} more" if len(texts) > 30 else "")

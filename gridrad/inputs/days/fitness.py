@@ -1,0 +1,54 @@
+"""Which time steps can make the days that the models need."""
+
+import numpy as np
+
+from gridrad.core.errors import GridradError, warn
+from gridrad.core.units import spec_of
+from gridrad.inputs.date.dated import Dated
+
+
+def check_step(found: Dated) -> None:
+    """Refuse, or warn of, a time step that cannot give what the models need."""
+    clock, name, variable, request = found.clock, found.request.name, found.variable, found.request
+    extreme, hours = name in ("tmax", "tmin"), clock.step / 3600
+    if clock.kind == "subdaily":
+        if extreme and variable.quantity != name and hours >= 3:
+            if hours > 6:
+                raise GridradError(
+                    f"{found.text} is {clock}, too coarse to give {name}. Give hourly or daily data."
+                )
+            warn(f"{found.text} is {clock}, so the daily range comes out too small, and radiation too low.")
+        if name == "global_radiation" and clock.place == "instant" and hours > 3:
+            raise GridradError(
+                f"{found.text} seems to hold {clock} instants, too few for a daily total. If they are means, "
+                f"say where they are stamped, as in {request.flag('time_stamp', 'end')}."
+            )
+        return
+    if extreme and variable.quantity == "mean_temperature" and request.variable is None:
+        raise GridradError(
+            f"{variable.origin} is a mean temperature, not the {spec_of(str(name)).description}. "
+            f"Give the day's extremes, or hourly values, or insist with '{found.text}'."
+        )
+    if extreme and variable.quantity == "mean_temperature":
+        warn(f"{variable.origin} looks like a mean temperature, but is read as {name}.")
+    if clock.kind == "day":
+        stamps = found.segments[0].stamps
+        if found.is_ecmwf_total and not stamps.counted_in_days and not clock.place:
+            warn(
+                f"{found.text} has one total a day, which is taken for the whole day of its stamp. If it is "
+                "ERA5-Land's 00:00 value, which closes the day before, "
+                f"add {request.flag('time_stamp', 'end')}."
+            )
+    elif name == "precip" and clock.kind != "static":
+        raise GridradError(
+            f"{found.text} is not daily ({clock}), so it cannot tell wet days from dry. "
+            "Give daily precipitation, or leave it out."
+        )
+    elif extreme or name == "global_radiation":
+        if clock.edges is not None and np.diff(clock.edges).max() > 32:
+            raise GridradError(f"{found.text} has steps of more than a month. Give daily or monthly data.")
+        warn(
+            f"{found.text} is not daily ({clock}), so each value of {name} is used for all the days it "
+            "covers. "
+            "The result has no day-to-day weather, and its mean may be biased."
+        )
