@@ -23,8 +23,7 @@ from gridrad.crops.cells import SHORT_IDS, Selection
 from gridrad.crops.formats import FORMATS
 from gridrad.crops.settings import ExportSettings
 from gridrad.crops.supply import Supply, open_supply
-from gridrad.inputs.open.files import normal
-from gridrad.inputs.open.stamping import stamp
+from gridrad.inputs.open.stamping import polygon_source
 from gridrad.outputs.folder import Folder, absolute, open_folder
 from gridrad.runs.reopen import open_stored
 
@@ -94,7 +93,7 @@ def _plan(store: str, settings: ExportSettings) -> CellFiles | isimip.MapFiles:
     identity = {
         "format": settings.format,
         "cells": selection.grid.digest(),
-        "mask": settings.mask and stamp(normal(settings.mask)),
+        "mask": settings.mask and polygon_source(settings.mask).files[0].stamp,
         "points": selection.places and digest(list(selection.places.values())),
         **supply.identity,
     }

@@ -18,9 +18,10 @@ from gridrad.core.variables import INPUTS
 from gridrad.generator.generated import GLOBAL, Modelled, OnDays
 from gridrad.generator.settings import GenerateSettings
 from gridrad.inputs.catalog_folder import resolve_catalog
-from gridrad.inputs.open.files import normal, split
-from gridrad.inputs.open.stamping import stamp
-from gridrad.inputs.place.extent import crop, nearest_cells, points_grid
+from gridrad.inputs.open.files import split
+from gridrad.inputs.open.stamping import polygon_source
+from gridrad.inputs.place.extent import nearest_cells, points_grid
+from gridrad.inputs.place.mask import crop
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
 from gridrad.model.arrays import DailyArray
@@ -189,7 +190,11 @@ def _of_output(path: str, settings: GenerateSettings) -> Learnt:
     # A model's estimates are smoother than real days, so only their mean is of use.
     observed = stored.record.settings.get("models", [""])[0] == "observed"
     measured = observed and is_daily(stored.record.sources.get(GLOBAL, {}).get("reading", ""))
-    own = {"record": shown, "bbox": settings.bbox, "mask": settings.mask and stamp(normal(settings.mask))}
+    own = {
+        "record": shown,
+        "bbox": settings.bbox,
+        "mask": settings.mask and polygon_source(settings.mask).files[0].stamp,
+    }
     learnt = Learnt(
         grid,
         mask,

@@ -155,9 +155,10 @@ class ExtentSettings(Section):
         Annotated[tuple[float, float, float, float], Listed] | None,
         Flag("A box in degrees; it may cross 0 or 180.", "W,S,E,N"),
     ] = None
-    mask: Annotated[Text | None, Flag("GeoJSON polygons; cells outside are left out.", "FILE", path=True)] = (
-        None
-    )
+    mask: Annotated[
+        Text | None,
+        Flag("Polygons (Shapefile, GeoPackage or GeoJSON); cells outside are left out.", "FILE", path=True),
+    ] = None
     grid: Annotated[Text | None, Flag("Compute on this file's grid.", "FILE", path=True)] = None
 
 

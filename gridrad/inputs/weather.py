@@ -10,7 +10,7 @@ import numpy as np
 
 from gridrad.core.days import Days
 from gridrad.core.errors import GridradError
-from gridrad.core.fields import Constant, Derived, Field, Source, SourceFile, Weather
+from gridrad.core.fields import Constant, Derived, Field, Source, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.plausible import screened
 from gridrad.core.remote import public
@@ -25,10 +25,10 @@ from gridrad.inputs.days.assemble import Daily, own_steps, to_days, units_of
 from gridrad.inputs.days.cover import own_days
 from gridrad.inputs.days.subdaily import Restepped
 from gridrad.inputs.humidity import from_relative, from_specific_at
-from gridrad.inputs.open.files import normal, split
-from gridrad.inputs.open.stamping import stamp
+from gridrad.inputs.open.files import split
+from gridrad.inputs.open.stamping import polygon_source
 from gridrad.inputs.period import days_of_run
-from gridrad.inputs.place.extent import crop
+from gridrad.inputs.place.mask import crop
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.request import Request
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
@@ -182,8 +182,7 @@ def _grid(
         raise GridradError("No input is a file, so nothing says where the cells are. Add --grid FILE.")
     grid, mask = crop(grid, settings.bbox, settings.mask)
     if settings.mask is not None:
-        path = normal(settings.mask)
-        sources["mask"] = Source(public(path), "", (SourceFile(public(path), stamp(path)),))
+        sources["mask"] = polygon_source(settings.mask)
     return grid, mask
 
 

@@ -10,11 +10,8 @@ from gridrad.batch.job import Job
 from gridrad.batch.summary import Progress
 from gridrad.core.cube import Block, Cube, TimeAxis
 from gridrad.core.errors import GridradError, warn
-from gridrad.core.fields import Source, SourceFile
-from gridrad.core.remote import public
 from gridrad.core.types import Array
-from gridrad.inputs.open.files import normal
-from gridrad.inputs.open.stamping import stamp
+from gridrad.inputs.open.stamping import polygon_source
 from gridrad.inputs.place.matching import same_grid
 from gridrad.maps import zonal
 from gridrad.maps.settings import AggregateSettings
@@ -131,8 +128,7 @@ def _job(
     record |= {"by": by, "days": str(schedule.span), "variables": [output.name for output in outputs]}
     sources = {stack.name: stack.source for stack in stacks}
     if settings.mask:
-        path = normal(settings.mask)
-        sources["mask"] = Source(public(path), "", (SourceFile(public(path), stamp(path)),))
+        sources["mask"] = polygon_source(settings.mask)
     normals = 0
     if schedule.baseline:
         record["baseline"], normals = str(schedule.baseline_span), len(set(schedule.keys))

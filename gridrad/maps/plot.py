@@ -17,7 +17,8 @@ from gridrad.core.grid import Grid
 from gridrad.core.types import Array
 from gridrad.core.variables import Variable
 from gridrad.inputs.place.extent import nearest_cells
-from gridrad.inputs.place.polygons import outlines, read_regions
+from gridrad.inputs.place.polygons import outlines
+from gridrad.inputs.place.regions import read_regions
 from gridrad.maps import drawing, labels
 from gridrad.maps.means import daily, layers, overlap, period_means
 from gridrad.maps.periods import Tolerance, periods

@@ -45,7 +45,7 @@ class SummarySettings(Section):
         tuple[Text, ...], Listed, Flag("What to aggregate (default: all that can be).", "A,B", repeat=True)
     ] = ()
     polygons: Annotated[
-        Text | None, Flag("GeoJSON polygons, whose area-weighted means go to -o NAME.csv.", "FILE")
+        Text | None, Flag("Polygons, whose area-weighted means go to -o NAME.csv.", "FILE")
     ] = None
     label: Annotated[
         Text | None, Flag("The property that names each polygon (default: name, or its id).", "PROPERTY")
@@ -113,7 +113,7 @@ class PictureSettings(Section):
 class LookSettings(Section):
     """How it looks"""
 
-    boundaries: Annotated[Text | None, Flag("GeoJSON polygons to outline.", "FILE")] = None
+    boundaries: Annotated[Text | None, Flag("Polygons to outline.", "FILE")] = None
     title: Annotated[str | None, Flag("The title.")] = None
     range: Annotated[
         Annotated[tuple[float, float], Listed] | None,

@@ -21,8 +21,8 @@ from gridrad.core.text import as_cell
 from gridrad.core.types import Array
 from gridrad.inputs.place.crs import EARTH_RADIUS
 from gridrad.inputs.place.frames import corners, has_cells
-from gridrad.inputs.place.geojson import bounding_box
-from gridrad.inputs.place.polygons import Region, cell_areas, cover_fractions, read_regions
+from gridrad.inputs.place.polygons import cell_areas, cover_fractions
+from gridrad.inputs.place.regions import Region, bounding_box, read_regions
 from gridrad.maps.settings import AggregateSettings
 from gridrad.maps.stacks import Stack
 from gridrad.maps.summaries import Summarised
@@ -50,7 +50,7 @@ def write_table(
     elif grid.kind == "points":
         regions, names = [], [str(label) for label in grid.y]
     else:
-        raise GridradError(f"{destination}: a table holds means over polygons. Add --polygons FILE.geojson.")
+        raise GridradError(f"{destination}: a table holds means over polygons. Add --polygons FILE.")
     boxes = [bounding_box(region.geometry) for region in regions]
     shape = (2, len(outputs), max(stack.members, 1), len(time))
     sums = np.zeros((len(names), *shape))  # of weighted values, and of the weights of cells with a value

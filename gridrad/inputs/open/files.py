@@ -58,11 +58,13 @@ def is_store(path: str) -> bool:
 
 
 def sidecars(path: str) -> list[str]:
-    """The files that may hold a raster's CRS, position, tags or, for a VRT, values."""
+    """The files that may hold a raster's CRS, position, tags or values, or the rest of a Shapefile."""
     base, mark, query = path.partition("?") if path.startswith("http") else (path, "", "")
     stem, ending = os.path.splitext(base)
     if ending.lower() in _RASTERS:
         own = [".tfw" if ending.lower().startswith(".tif") else ".prj"]
+    elif ending.lower() == ".shp":
+        own = [".shx", ".dbf", ".prj", ".cpg"]
     elif _DATA.search(base) or (found := state(path)) is None or recognise(Blob.at(path, found)):
         return []
     elif is_url(path):

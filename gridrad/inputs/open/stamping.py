@@ -4,10 +4,11 @@ import hashlib
 import os
 from collections.abc import Iterator
 
-from gridrad.core.remote import child, filesystem, is_url
+from gridrad.core.fields import Source, SourceFile
+from gridrad.core.remote import child, filesystem, is_url, public
 from gridrad.inputs.open.blobs import info_state, local_state, state
 from gridrad.inputs.open.faults import guarded
-from gridrad.inputs.open.files import MARKERS, is_store, missing, normal, sidecars
+from gridrad.inputs.open.files import MARKERS, is_store, missing, normal, sidecars, split
 
 
 def stamp(path: str) -> str:
@@ -55,3 +56,10 @@ def _remote_marks(url: str) -> Iterator[tuple[object, ...]]:
         yield from (
             (name[len(path) :], info_state(info)) for name, info in fs.find(path, detail=True).items()
         )
+
+
+def polygon_source(text: str) -> Source:
+    """A file of polygons, or one of its layers, as it is now."""
+    path, layer = split(text)
+    whole = public(path) + (f"#{layer}" if layer else "")
+    return Source(whole, "", (SourceFile(public(path), stamp(path) + (layer or "")),))

@@ -1,12 +1,11 @@
-"""Cutting a grid to a box or to polygons, and finding the cells at places."""
+"""Cutting a grid to a box, and finding the cells at places."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridrad.core.errors import GridradError, warn
-from gridrad.core.fields import Field
+from gridrad.core.errors import GridradError
 from gridrad.core.grid import Grid, drift, even_step, spread
 from gridrad.core.types import Array
 from gridrad.inputs.place.crs import unit_vectors, wgs84
@@ -50,31 +49,6 @@ class Box:
         fine, coarse = np.meshgrid(np.linspace(0, 1, 513), np.linspace(0, 1, 3))
         up, across = np.r_[fine.ravel(), coarse.ravel()], np.r_[coarse.ravel(), fine.ravel()]
         return self.south + up * (self.north - self.south), self.west + across * (self.east - self.west)
-
-
-def crop(
-    grid: Grid, bbox: tuple[float, float, float, float] | None, mask_path: str | None
-) -> tuple[Grid, Field | None]:
-    """The part of a grid within a box and around a file's polygons, and the mask of the polygons on it."""
-    if bbox is not None:
-        box = Box.of(bbox)
-        if bbox[0] > bbox[2] and box.east - box.west > 270:
-            warn(
-                f"--bbox has its west, {bbox[0]:g}, beyond its east, {bbox[2]:g}, so it spans "
-                f"{box.east - box.west:g} degrees of longitude. Give it as west,south,east,north."
-            )
-        cut = cut_to(grid, box)
-        if cut is None:
-            raise GridradError(
-                f"--bbox {','.join(f'{side:g}' for side in bbox)} holds no cell of the grid "
-                f"({grid.describe()}). Give it as west,south,east,north in degrees."
-            )
-        grid = cut
-    if mask_path is None:
-        return grid, None
-    from gridrad.inputs.place.mask import masked
-
-    return masked(grid, mask_path)
 
 
 def cut_to(grid: Grid, box: Box) -> Grid | None:

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.affinity import translate
 
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
 from gridrad.inputs.place.crs import EARTH_RADIUS, unit_vectors
 from gridrad.inputs.place.frames import cell_edges, corners, has_cells
-from gridrad.inputs.place.geojson import Region, read_regions
-
-__all__ = ["Region", "cell_areas", "cover_fractions", "outlines", "read_regions"]
+from gridrad.inputs.place.regions import Region
 
 _ALL = slice(None)
 _PATCH = 256
@@ -32,8 +32,6 @@ def cell_areas(grid: Grid, rows: slice = _ALL, cols: slice = _ALL) -> Array:
 
 def cover_fractions(grid: Grid, region: Region, rows: slice = _ALL, cols: slice = _ALL) -> Array:
     """The share, 0 to 1, of each cell of a window that lies in a region. A point is in or out."""
-    import shapely
-    from shapely.affinity import translate
 
     row, col = np.arange(grid.shape[0])[rows], np.arange(grid.shape[1])[cols]
     lat, lon = grid.centres(row[:, None], col)
@@ -53,7 +51,6 @@ def cover_fractions(grid: Grid, region: Region, rows: slice = _ALL, cols: slice 
 
 def _cover(geometry: Any, lat: Array, lon: Array, shares: Array) -> None:
     """Fills ``shares``, halving the window so that only cells on the outline are cut against it."""
-    import shapely
 
     placed = np.isfinite(lat + lon).all(axis=0)
     if not placed.any():
@@ -89,7 +86,6 @@ def _cover(geometry: Any, lat: Array, lon: Array, shares: Array) -> None:
 
 def _area(shapes: Array) -> Array:
     """Square degrees shrunk by the cosine of latitude."""
-    import shapely
 
     areas = shapely.area(shapes)
     areas[areas > 0] *= np.cos(np.radians(shapely.get_y(shapely.centroid(shapes[areas > 0]))))
@@ -101,7 +97,6 @@ def outlines(grid: Grid, regions: Iterable[Region]) -> list[Array]:
 
     x and y are the grid's own, or longitude and latitude if it is curvilinear or a list of points.
     """
-    import shapely
 
     across = grid.x if grid.rectilinear else grid.latlon()[1]
     middle = (np.nanmin(across) + np.nanmax(across)) / 2
