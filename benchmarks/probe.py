@@ -1,7 +1,8 @@
-"""``gridrad run`` with a probe in it: python benchmarks/probe.py floor|decodes run ...
+"""``gridrad run`` with a probe in it: python benchmarks/probe.py PROBE run ...
 
 ``floor`` replaces the model by a copy of the inputs, which leaves reading and writing.
 ``decodes`` prints how many values were decoded.
+``hdf5``, ``no-cache``, ``odc-geo`` and ``zarr`` each leave to a library what gridrad does itself.
 """
 
 import atexit
@@ -28,15 +29,51 @@ def copy_inputs(producer: Any, block: Any) -> Iterator[tuple[slice, dict[str, An
             yield slice(start + day, start + day + 1), values | {"quality": np.zeros((1, 1, 1), np.int8)}
 
 
+def warp(regridded: Any, days: range, rows: range, cols: range) -> Any:
+    import xarray as xr
+    from affine import Affine
+    from odc.geo.geobox import GeoBox
+    from odc.geo.xr import xr_coords, xr_reproject
+
+    source, target = (
+        GeoBox(g.shape, Affine(*g.affine()), g.crs) for g in (regridded.source, regridded.target)
+    )
+    values = regridded.field.read(days, *map(slice, (0, 0), source.shape))
+    array = xr.DataArray(values, xr_coords(source), ("time", *source.dims))
+    return xr_reproject(
+        array, target[rows.start : rows.stop, cols.start : cols.stop], resampling="bilinear"
+    ).values
+
+
+def store_through_zarr(writer: Any, name: str, index: tuple[int, ...], chunk: Any, fill: Any) -> None:
+    import zarr
+
+    for store in writer._stores if chunk is not None else ():
+        array = zarr.open_array(store.folder.path, path=name, mode="r+")
+        array.blocks[index] = chunk[: array.shape[0] - index[0] * len(chunk)]
+
+
 def with_probe(words: list[str], execute: Any = app.execute) -> int:
     """Hooked in behind ``main``, so that the libraries load as they do in a real run."""
-    from gridrad.core.chunk_cache import counters
+    from gridrad.core import chunk_cache, spill
+    from gridrad.inputs.open import hdf5
+    from gridrad.inputs.regrid.onto import Regridded
     from gridrad.model.radiation import Radiation
+    from gridrad.outputs.store_writer import BlockWriter
 
-    if words[0] == "floor":
-        Radiation.__call__ = copy_inputs
-    else:
-        atexit.register(lambda: print(counters().decoded_bytes // 4))
+    match words[0]:
+        case "floor":
+            Radiation.__call__ = copy_inputs
+        case "decodes":
+            atexit.register(lambda: print(chunk_cache.counters().decoded_bytes // 4))
+        case "hdf5":
+            hdf5._layout = lambda _: None
+        case "no-cache":
+            chunk_cache.CACHE.memory, spill.Spill.store = 1, lambda *_: None
+        case "odc-geo":
+            Regridded._read = warp
+        case "zarr":
+            BlockWriter._store = store_through_zarr
     return execute(words[1:])
 
 

@@ -4,17 +4,19 @@ import os
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 from gridrad.batch.file_outputs import FileSeries, FileTask, by_chunk, make_file
 from gridrad.batch.job import Job, Producer, precision_step
 from gridrad.batch.plan import Plan, block_bytes
-from gridrad.batch.pools import check_wanted, open_pool
+from gridrad.batch.pools import Pool
+from gridrad.batch.progress import Progress
 from gridrad.batch.provenance import Provenance
 from gridrad.batch.settings import JobSettings
 from gridrad.batch.stores import Target, find_targets
-from gridrad.batch.summary import Progress, Summary, describe_plan
+from gridrad.batch.summary import Summary, describe_plan
+from gridrad.batch.threads import check_wanted
 from gridrad.core.cube import Block
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
@@ -30,21 +32,14 @@ TEMPORARY = ".gridrad-unfinished-"
 """Starts the name of the store that stands in when only files are asked for."""
 
 
-@dataclass(frozen=True)
-class _Work:
-    produce: Producer
-    targets: Sequence[Target]
-    flagged: bool
-
-
-def compute_block(work: _Work, block: Block) -> None:
-    revisit = any(target.action in ("resume", "extend") for target in work.targets)
-    writer = BlockWriter([t.store for t in work.targets], block, revisit=revisit, flagged=work.flagged)
-    for steps, values in work.produce(block):
+def compute_block(produce: Producer, targets: Sequence[Target], flagged: bool, block: Block) -> None:
+    revisit = any(target.action in ("resume", "extend") for target in targets)
+    writer = BlockWriter([t.store for t in targets], block, revisit=revisit, flagged=flagged)
+    for steps, values in produce(block):
         check_wanted()
         writer.put(steps, values)
     writer.close()
-    for target, chunks in zip(work.targets, writer.written, strict=True):
+    for target, chunks in zip(targets, writer.written, strict=True):
         target.ledger.note(block, writer.tally, chunks)
 
 
@@ -138,19 +133,20 @@ class _Run:
         groups = self._undone()
         blocks = sum(map(len, groups))
         with ExitStack() as stack:
-            memory = block_bytes(self.job, self.plan)
-            pool = cache(lambda: stack.enter_context(open_pool(self.settings, memory, self.progress.tell)))
+            seen = [t.ledger.manifest_path for t in self.targets] + _some_inputs(self.job)
+            pool = Pool(self.settings, block_bytes(self.job, self.plan), self.progress, seen)
+            stack.enter_context(pool)
             if groups:
                 stack.push(self._discard_if_refused)
                 for target in self.targets:
                     set_complete(target.store.folder, False)
                 prepare()
-                work = _Work(self.job.produce, self.targets, self.job.flagged)
-                self.progress.follow("Computing blocks", blocks, pool().map(compute_block, work, groups))
+                compute = partial(compute_block, self.job.produce, self.targets, self.job.flagged)
+                pool.run("Computing blocks", compute, groups)
             every = [block for group in self._blocks() for block in group]
             if any(t.ledger.unnoted(every) for t in self.targets) or hub.ledger.undone(every, tally):
                 if not (self.temporary and all(task.is_done() for task in self.files)):
-                    return self._unfinished(blocks)
+                    return replace(self._unfinished(blocks), notes=tuple(pool.notes))
                 self.files = []  # another run made the files, and took the temporary store away
             elif not self.temporary:
                 for target in self.targets:
@@ -160,10 +156,10 @@ class _Run:
                 # Parts that get here together start at different files, and skip what others have made.
                 tasks, (index, count) = list(by_chunk(self.files, self.plan.chunks[0])), self.settings.share
                 first = len(tasks) * index // count
-                made = pool().map(make_file, hub.store, tasks[first:] + tasks[:first])
-                self.progress.follow("Writing files", len(self.files), made)
+                pool.run("Writing files", partial(make_file, hub.store), tasks[first:] + tasks[:first])
         self._finish()
-        return self._summary(complete=True, blocks=blocks, files=len(self.files), tally=tally)
+        summary = self._summary(complete=True, blocks=blocks, files=len(self.files), tally=tally)
+        return replace(summary, notes=tuple(pool.notes))
 
     def _unfinished(self, blocks: int) -> Summary:
         if not self.settings.part:
@@ -193,6 +189,12 @@ class _Run:
         if self.temporary:
             hub.ledger.clear()
             hub.store.folder.remove("")
+
+
+def _some_inputs(job: Job) -> list[str]:
+    """A file of each source. Those on a server are left out: their addresses are kept without tokens."""
+    firsts = (file.path for source in job.sources.values() for file in source.files[:1])
+    return [path for path in firsts if os.path.isabs(path) or path.startswith("memory:")]
 
 
 def _corner(block: Block) -> tuple[int, int, int, int]:

@@ -12,9 +12,9 @@ from itertools import groupby
 
 from gridrad.batch.job import Job
 from gridrad.batch.ledger import STATE, check_version
-from gridrad.batch.pools import check_wanted
 from gridrad.batch.provenance import Provenance, Stamps
 from gridrad.batch.stores import STAMP, refusal
+from gridrad.batch.threads import check_wanted
 from gridrad.core.cube import Block
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import is_url, public

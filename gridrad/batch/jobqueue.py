@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import dask.config
@@ -12,8 +13,12 @@ from distributed.deploy.spec import ProcessInterface
 from gridrad.batch.settings import ExecutionSettings
 from gridrad.core.errors import GridradError
 
-NO_DASHBOARD: dict[str, Any] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
 _DEFAULTS = {"cores": 4, "memory": "4GiB", "processes": 1}
+
+
+def dashboard_options() -> dict[str, Any]:
+    """For a scheduler that gridrad starts: a dashboard on this machine alone, if bokeh is installed."""
+    return {"dashboard": find_spec("bokeh") is not None, "dashboard_address": "127.0.0.1:0"}
 
 
 @dataclass
@@ -37,7 +42,9 @@ def batch_cluster(settings: ExecutionSettings) -> Iterator[Batch]:
         import dask_jobqueue
     except ImportError:
         raise GridradError(f"{flag} needs dask-jobqueue. Install gridrad's 'jobqueue' extra.") from None
-    kind: Any = {"slurm": dask_jobqueue.SLURMCluster, "pbs": dask_jobqueue.PBSCluster}[settings.scheduler]
+    kind: Any = {"slurm": dask_jobqueue.SLURMCluster, "pbs": dask_jobqueue.PBSCluster}[
+        str(settings.scheduler)
+    ]
     if not shutil.which(kind.job_cls.submit_command):
         raise GridradError(
             f"{flag} needs the command {kind.job_cls.submit_command}. Run on a node that can submit jobs."
@@ -77,4 +84,4 @@ def _options(settings: ExecutionSettings) -> dict[str, Any]:
             value = [value] if isinstance(value, str) else value
         options[name] = value
     host = {"host": options.pop("host")} if "host" in options else {}
-    return options | {"scheduler_options": NO_DASHBOARD | host | options.get("scheduler_options", {})}
+    return options | {"scheduler_options": dashboard_options() | host | options.get("scheduler_options", {})}

@@ -79,6 +79,10 @@ class Ledger:
     folder: Folder
     manifest: Manifest
 
+    @property
+    def manifest_path(self) -> str:
+        return self.folder.join(_MANIFEST)
+
     def create(self) -> bool:
         """Claim the folder; False if another run was first."""
         return self.folder.create(_MANIFEST, self.manifest.encode())

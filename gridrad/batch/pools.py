@@ -1,64 +1,73 @@
-"""Where tasks run. Only a few are handed out at a time, so no scheduler ever holds the whole job."""
+"""Where a job's tasks run: on threads, on the caller's Dask client, or on a cluster that is named."""
 
-import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager
-from itertools import chain, islice
-from typing import Any, Protocol
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
+from gridrad.batch.progress import Progress
 from gridrad.batch.resources import default_workers
 from gridrad.batch.settings import ExecutionSettings
+from gridrad.batch.threads import on_threads
 
-Task = Callable[[Any, Any], Any]
-"""A module-level function of the shared work and one item."""
-
-_state = threading.local()
-
-
-class Abandoned(Exception):
-    """Ends a task whose run is being stopped."""
+if TYPE_CHECKING:
+    from gridrad.batch.cluster import Cluster
 
 
-def check_wanted() -> None:
-    """Long tasks call this now and then, so that a run stops promptly."""
-    if (stopping := getattr(_state, "stopping", None)) and stopping.is_set():
-        raise Abandoned
+class Pool(ExitStack):
+    """Starts a cluster when the first task needs one, and ends it on leaving."""
 
+    def __init__(
+        self, settings: ExecutionSettings, task_bytes: int, progress: Progress, paths: Sequence[str]
+    ) -> None:
+        """``task_bytes`` is the memory of one task. ``paths`` are files that a worker must be able to see."""
+        super().__init__()
+        self._settings, self._task_bytes, self._progress, self._paths = settings, task_bytes, progress, paths
+        self._cluster: Cluster | None = None
+        self._chosen = False
+        self.notes: list[str] = []
 
-class Pool(Protocol):
-    def map(self, task: Task, work: Any, groups: Sequence[Sequence[Any]]) -> Iterator[Any]:
-        """``task(work, item)`` for every item, as they finish. A group's items run in the same process."""
+    def run(self, label: str, function: Callable[[Any], None], groups: Sequence[Sequence[Any]]) -> None:
+        """Call a picklable function on every item. A group's items run in the same process."""
+        if not self._chosen:
+            self._cluster, self._chosen = self._choose(), True
+        left = dict(enumerate(groups))
+        with self._progress.stage(label, sum(map(len, groups))) as advance:
+            if self._cluster:
+                try:
+                    return self._cluster.run(function, left, advance)
+                except Exception as error:
+                    if self._settings.scheduler is not None:
+                        raise
+                    self._without_client(str(error).partition(". ")[0])
+            workers = self._settings.workers or default_workers(self._task_bytes, processes=False)
+            name = f"gridrad-{label.lower().replace(' ', '-')}"
+            on_threads(name, function, chain.from_iterable(left.values()), workers, lambda _: advance())
 
+    def _choose(self) -> "Cluster | None":
+        scheduler = self._settings.scheduler
+        if scheduler == "threads" or (scheduler is None and "distributed" not in sys.modules):
+            return None
+        from gridrad.batch.cluster import active_cluster, named_cluster
 
-class ThreadPool(AbstractContextManager["ThreadPool"]):
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._stopping = threading.Event()
-        self._threads = ThreadPoolExecutor(workers, "gridrad", setattr, (_state, "stopping", self._stopping))
+        cluster: Cluster | None
+        if scheduler is not None:
+            cluster = self.enter_context(named_cluster(self._settings, self._task_bytes, self._progress.tell))
+        elif (cluster := active_cluster(self._progress.tell)) is None:
+            return None
+        elif reason := cluster.objection(self._paths, self._task_bytes):
+            self._without_client(reason)
+            return None
+        if link := cluster.dashboard():
+            self._progress.tell(f"Dask dashboard: {link}")
+        if scheduler is None:
+            self.notes.append(
+                f"It ran on the active Dask client{f', with the dashboard {link}' if link else '.'}"
+            )
+        return cluster
 
-    def map(self, task: Task, work: Any, groups: Iterable[Sequence[Any]]) -> Iterator[Any]:
-        items = chain.from_iterable(groups)
-        running: set[Future[Any]] = set()
-        while True:
-            more = islice(items, 2 * self._workers - len(running))
-            running |= {self._threads.submit(task, work, item) for item in more}
-            if not running:
-                return
-            done, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
-
-    def __exit__(self, *details: object) -> None:
-        self._stopping.set()
-        self._threads.shutdown(cancel_futures=True)
-
-
-def open_pool(
-    settings: ExecutionSettings, task_bytes: int, tell: Callable[[str], None] = lambda _: None
-) -> AbstractContextManager[Pool]:
-    """The pool that the settings ask for. ``task_bytes`` is the memory of one task."""
-    if settings.scheduler == "threads":
-        return ThreadPool(settings.workers or default_workers(task_bytes, processes=False))
-    from gridrad.batch.cluster import cluster_pool
-
-    return cluster_pool(settings, task_bytes, tell)
+    def _without_client(self, reason: str) -> None:
+        self._cluster = None
+        self.notes = [f"It ran on this process's threads, and not on the active Dask client: {reason}."]
+        self._progress.tell(self.notes[0])

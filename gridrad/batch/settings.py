@@ -47,8 +47,10 @@ class ExecutionSettings(Section):
     """Running"""
 
     scheduler: Annotated[
-        Text, Flag("threads (default), local (worker processes), slurm, pbs, or a Dask address.", "NAME")
-    ] = "threads"
+        Text | None,
+        Flag("threads (default), local (worker processes), slurm, pbs, or a Dask address.", "NAME"),
+    ] = None
+    """None is the caller's Dask client, if there is one that can do the job, and else threads."""
     workers: Annotated[
         PositiveInt | None,
         Flag("Threads, processes or batch jobs (default: what CPUs and memory allow).", "N"),
@@ -63,9 +65,9 @@ class ExecutionSettings(Section):
 
     @field_validator("scheduler")
     @classmethod
-    def _known_scheduler(cls, value: str) -> str:
-        if value.lower() in SCHEDULERS:
-            return value.lower()
+    def _known_scheduler(cls, value: str | None) -> str | None:
+        if value is None or value.lower() in SCHEDULERS:
+            return value and value.lower()
         if not re.fullmatch(r"(\w+://)?\S+:\d+|\S+\.json", value):
             raise ValueError(
                 f"choose {', '.join(SCHEDULERS)}, an address (tcp://host:8786) or a scheduler file"

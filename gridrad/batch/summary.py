@@ -1,9 +1,8 @@
 """What a run tells its user."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -13,18 +12,6 @@ from gridrad.core.days import format_day
 from gridrad.core.remote import public
 
 _ROUNDED_SHARE = 0.5  # of float32's size that is left after rounding and compression, on land
-
-
-class Progress:
-    """Follows a run in silence; the command line has ones that show it."""
-
-    def follow(self, label: str, total: int, finished: Iterable[Any]) -> None:
-        """Consume ``finished``, which gives one item for each of ``total`` tasks."""
-        for _ in finished:
-            pass
-
-    def tell(self, text: str) -> None:
-        """Pass on a line of news."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gridrad.batch.summary import Progress
+from gridrad.batch.progress import Progress
 from gridrad.calibration import gathering
 from gridrad.calibration.crossvalidation import FOLDS, Comparison, leave_days_out, leave_sites_out
 from gridrad.calibration.fitting import FEWEST_VALUES, OBSERVED, fit_site, owner_of, stages, usable

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gridrad.batch.pools import check_wanted
+from gridrad.batch.threads import check_wanted
 from gridrad.core.days import year_month_day
 from gridrad.core.errors import GridradError
 from gridrad.core.text import as_json

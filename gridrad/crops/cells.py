@@ -12,8 +12,8 @@ from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
 from gridrad.crops.settings import ExportSettings
+from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.extent import nearest_cells
-from gridrad.inputs.place.mask import crop
 from gridrad.stations.places import Place, read_places
 
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTVWXYZ"  # without U, so that no table reader meets NULL or TRUE

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from gridrad.batch.pools import open_pool
-from gridrad.batch.summary import Progress
+from gridrad.batch.pools import Pool
+from gridrad.batch.progress import Progress
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
 from gridrad.core.text import as_cell, as_json, digest
@@ -23,6 +23,7 @@ from gridrad.crops.cells import SHORT_IDS, Selection
 from gridrad.crops.formats import FORMATS
 from gridrad.crops.settings import ExportSettings
 from gridrad.crops.supply import Supply, open_supply
+from gridrad.inputs.open.files import normal
 from gridrad.inputs.open.stamping import polygon_source
 from gridrad.outputs.folder import Folder, absolute, open_folder
 from gridrad.runs.reopen import open_stored
@@ -42,8 +43,8 @@ def export(store: str, settings: ExportSettings, progress: Progress | None = Non
     if groups:
         if isinstance(writer, isimip.MapFiles) and not len(writer.land().ids):
             raise _nothing(store, {})
-        with open_pool(settings, writer.task_bytes, progress.tell) as pool:
-            progress.follow("Exporting", sum(map(len, groups)), pool.map(_write, writer, groups))
+        with Pool(settings, writer.task_bytes, progress, [folder.join(state.STATE), normal(store)]) as pool:
+            pool.run("Exporting", writer.write, groups)
     notes = state.read_notes(folder)
     rows = [row for key in sorted(notes) for row in notes[key].rows]
     counts = sum((Counter(note.counts) for note in notes.values()), Counter())
@@ -60,10 +61,6 @@ def export(store: str, settings: ExportSettings, progress: Progress | None = Non
         f"Wrote {what} in {time.perf_counter() - began:.1f} s" if groups else f"Already complete: {what}"
     )
     return "\n".join([f"{headline}, {writer.supply.dates.written}", *_report(writer.supply, folder, counts)])
-
-
-def _write(writer: Any, task: Any) -> None:
-    writer.write(task)
 
 
 def _nothing(store: str, counts: Any) -> GridradError:

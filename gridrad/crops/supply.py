@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridrad.batch.pools import check_wanted
+from gridrad.batch.threads import check_wanted
 from gridrad.core.days import GREGORIAN, Days, parse_day, year_month_day
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Constant, Field, Weather

@@ -7,7 +7,8 @@ import numpy as np
 
 from gridrad.batch.execute import execute
 from gridrad.batch.job import Job
-from gridrad.batch.summary import Progress, Summary
+from gridrad.batch.progress import Progress
+from gridrad.batch.summary import Summary
 from gridrad.core.cube import Cube, TimeAxis
 from gridrad.core.days import GREGORIAN, Days, format_day, parse_day, real_noon
 from gridrad.core.errors import GridradError, warn
@@ -45,7 +46,7 @@ def generate(source: str | None, settings: GenerateSettings, progress: Progress 
     return replace(
         summary,
         method=f"{settings.method}, seed {settings.seed}; mean from {learnt.words}; {spread}",
-        notes=tuple(notes),
+        notes=(*notes, *summary.notes),
         seconds=time.perf_counter() - began,
     )
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridrad.batch.pools import check_wanted
+from gridrad.batch.threads import check_wanted
 from gridrad.core.cube import Block
 from gridrad.core.days import GREGORIAN, Days, real_noon
 from gridrad.core.fields import Field

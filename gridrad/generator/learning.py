@@ -20,8 +20,8 @@ from gridrad.generator.settings import GenerateSettings
 from gridrad.inputs.catalog_folder import resolve_catalog
 from gridrad.inputs.open.files import split
 from gridrad.inputs.open.stamping import polygon_source
+from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.extent import nearest_cells, points_grid
-from gridrad.inputs.place.mask import crop
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
 from gridrad.model.arrays import DailyArray

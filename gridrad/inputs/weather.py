@@ -28,7 +28,7 @@ from gridrad.inputs.humidity import from_relative, from_specific_at
 from gridrad.inputs.open.files import split
 from gridrad.inputs.open.stamping import polygon_source
 from gridrad.inputs.period import days_of_run
-from gridrad.inputs.place.mask import crop
+from gridrad.inputs.place.crop import crop
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.request import Request
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridrad.batch.execute import execute
 from gridrad.batch.job import Job
-from gridrad.batch.summary import Progress
+from gridrad.batch.progress import Progress
 from gridrad.core.cube import Block, Cube, TimeAxis
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.types import Array
@@ -57,7 +57,7 @@ def aggregate(source: str, settings: AggregateSettings, progress: Progress | Non
     summary = execute(_job(stacks, outputs, time, schedule, settings, by), settings, progress=progress)
     if summary.blocks_computed and summary.complete and not summary.ranges:
         warn("Every value is missing. Check the box and the mask, or raise --max-missing.")
-    return str(replace(summary, notes=tuple(notes)))
+    return str(replace(summary, notes=(*notes, *summary.notes)))
 
 
 def _wants_table(settings: AggregateSettings) -> bool:

@@ -26,7 +26,7 @@ from gridrad.inputs.open.files import expand, split
 from gridrad.inputs.open.opening import open_file, read_values
 from gridrad.inputs.open.stamping import stamp
 from gridrad.inputs.place.axes import Located, find_grid
-from gridrad.inputs.place.mask import crop
+from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.matching import same_grid
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.rewording import reworded

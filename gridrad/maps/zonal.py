@@ -4,14 +4,14 @@ import csv
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from gridrad.batch.progress import Progress
 from gridrad.batch.resources import default_workers
-from gridrad.batch.summary import Progress
+from gridrad.batch.threads import on_threads
 from gridrad.core.cube import TimeAxis
 from gridrad.core.days import format_day
 from gridrad.core.errors import GridradError, suggest, warn
@@ -56,22 +56,28 @@ def write_table(
     sums = np.zeros((len(names), *shape))  # of weighted values, and of the weights of cells with a value
     on_grid = np.zeros(len(names))
 
-    def gather(tile: tuple[slice, slice]) -> tuple[Array, Array, Array] | None:
+    waiting: dict[int, tuple[Array, Array, Array] | None] = {}
+    windows, added = tiles(grid.shape), 0
+
+    def gather(number: int) -> dict[int, tuple[Array, Array, Array] | None]:
+        tile = windows[number]
         shares = list(_shares(grid, regions, boxes, *tile) if regions else _own_cells(*tile))
-        return _weighted_sums(shares, outputs, shape) if shares else None
+        return {number: _weighted_sums(shares, outputs, shape) if shares else None}
 
-    def results() -> Iterator[None]:
+    def add(gathered: dict[int, tuple[Array, Array, Array] | None]) -> None:
+        """In the order of the tiles, so that the sums are the same to the bit every time."""
+        nonlocal added
+        waiting.update(gathered)
+        while added in waiting:
+            if (result := waiting.pop(added)) is not None:
+                on_grid[result[0]] += result[1]
+                sums[result[0]] += result[2]
+            added += 1
+        advance()
+
+    with progress.stage("Averaging tiles", len(windows)) as advance:
         workers = settings.workers or default_workers(_TILE_BYTES, processes=False)
-        with ThreadPoolExecutor(workers) as pool:
-            for first in range(0, len(windows), 4 * workers):  # few at a time, so that an interrupt is prompt
-                for result in pool.map(gather, windows[first : first + 4 * workers]):
-                    if result is not None:
-                        on_grid[result[0]] += result[1]
-                        sums[result[0]] += result[2]
-                    yield None
-
-    windows = tiles(grid.shape)
-    progress.follow("Averaging tiles", len(windows), results())
+        on_threads("gridrad-averaging", gather, range(len(windows)), workers, add)
     if not on_grid.any():
         raise GridradError(
             f"No polygon of {public(settings.polygons)} lies on the grid of {stack.source.text} "

@@ -7,7 +7,8 @@ from typing import Any
 
 from gridrad.batch.execute import execute
 from gridrad.batch.job import Job
-from gridrad.batch.summary import Progress, Summary
+from gridrad.batch.progress import Progress
+from gridrad.batch.summary import Summary
 from gridrad.core.cube import Cube, TimeAxis
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Weather
@@ -35,6 +36,7 @@ def run(pipeline: str | os.PathLike[str] | None = None, **settings: Any) -> Summ
         A pipeline file.
     **settings
         Pipeline keys, which override the file's: ``tmax="tx.nc"``, ``output=["out.zarr"]`` and so on.
+        Without ``scheduler``, an active ``distributed.Client`` does the work if its workers can.
 
     Returns
     -------
@@ -78,7 +80,7 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     return replace(
         summary,
         defaults=recipe.defaults,
-        notes=(*weather.notes, *notes),
+        notes=(*weather.notes, *notes, *summary.notes),
         method=job.cube.attrs["source"].removeprefix("gridrad, with "),
         seconds=time.perf_counter() - began,
     )

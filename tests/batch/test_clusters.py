@@ -1,10 +1,12 @@
 """Real schedulers, worker processes and an S3 server, all on 127.0.0.1."""
 
+import itertools
 import os
 import signal
 import stat
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import dask
@@ -15,13 +17,25 @@ from distributed import LocalCluster
 
 import gridrad
 from gridrad.batch import resources
-from gridrad.batch.summary import Progress
+from gridrad.batch.progress import Progress
 from gridrad.core.remote import filesystem
 from gridrad.runs.pipeline import load_settings
 from gridrad.runs.run import run_settings
 from tests import weather
 from tests.conftest import ROOT
 from tests.inputs.open.s3 import s3  # noqa: F401
+
+
+class Watching(Progress):
+    """Calls a function with the number of tasks that had finished before this one."""
+
+    def __init__(self, function):
+        self.function = function
+
+    @contextmanager
+    def stage(self, label, total):
+        numbers = itertools.count()
+        yield lambda: self.function(next(numbers))
 
 
 def test_a_local_cluster(job, tmp_path):
@@ -34,6 +48,7 @@ def test_a_local_cluster(job, tmp_path):
         check=False,
     )
     assert (done.returncode, len(done.stderr.splitlines()) < 10) == (0, True), done.stderr
+    assert "Dask dashboard: http://127.0.0.1:" in done.stderr
     xr.testing.assert_equal(weather.load(tmp_path / "out.zarr"), job.expected)
     np.testing.assert_array_equal(weather.load(tmp_path / "2021.nc").par, job.expected.par.sel(time="2021"))
 
@@ -48,15 +63,13 @@ def test_a_scheduler_address_and_a_killed_worker(tmp_path):
     ) as cluster:
         held = []
 
-        class Killer(Progress):
-            def follow(self, label, total, finished):
-                for count, _ in enumerate(finished):
-                    held.append(len(cluster.scheduler.tasks))
-                    if count == 3:
-                        os.kill(cluster.workers[0].pid, signal.SIGKILL)
+        def kill(count):
+            held.append(len(cluster.scheduler.tasks))
+            if count == 3:
+                os.kill(cluster.workers[0].pid, signal.SIGKILL)
 
         remote = {**settings, "scheduler": cluster.scheduler_address, "output": tmp_path / "out.zarr"}
-        assert run_settings(load_settings(None, remote), Killer()).complete
+        assert run_settings(load_settings(None, remote), Watching(kill)).complete
         assert (len(held), max(held) <= 12) == (30, True)
 
         bad = weather.grid(["global_radiation"]).map(lambda values: values.copy(data=values + 40))
@@ -96,14 +109,12 @@ def test_batch_systems_through_mock_commands(job, tmp_path, monkeypatch, schedul
     ]
     settings = {**job.settings, "scheduler": scheduler, "cluster": options, "output": tmp_path / "out.zarr"}
 
-    class PreEmpter(Progress):
-        def follow(self, label, total, finished):
-            for count, _ in enumerate(finished):
-                if count == 0 and scheduler == "slurm":
-                    os.killpg(int((tmp_path / "ids").read_text()), signal.SIGKILL)
+    def pre_empt(count):
+        if count == 0 and scheduler == "slurm":
+            os.killpg(int((tmp_path / "ids").read_text()), signal.SIGKILL)
 
     with dask.config.set({"distributed.deploy.lost-worker-timeout": "0.1s"}):
-        run_settings(load_settings(None, settings), PreEmpter())
+        run_settings(load_settings(None, settings), Watching(pre_empt))
     assert len((tmp_path / "ids").read_text().split()) == (2 if scheduler == "slurm" else 1)
     xr.testing.assert_equal(weather.load(tmp_path / "out.zarr"), job.expected)
     assert "00:10:00" in (tmp_path / "job.sh").read_text()

@@ -20,10 +20,10 @@ def times(folder, pattern="**/*"):
 def fail_after(monkeypatch, count):
     real, calls = execute.compute_block, iter(range(count))
 
-    def compute(work, block):
+    def compute(*arguments):
         if next(calls, None) is None:
             raise gridrad.GridradError("stopped")
-        real(work, block)
+        real(*arguments)
 
     monkeypatch.setattr(execute, "compute_block", compute)
 

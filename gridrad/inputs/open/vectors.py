@@ -102,7 +102,7 @@ def _by_pyogrio(source: str | bytes, **options: Any) -> Features:
 
 
 def _geojson(raw: bytes, name: str) -> Features:
-    """GDAL gets it tidied: it reads only UTF-8, sorts by id, fetches a linked CRS and drops what is malformed."""
+    """Tidied first: GDAL reads only UTF-8, sorts by id, fetches a linked CRS and drops malformed rings."""
     document = _document(raw, name)
     items = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):

@@ -1,4 +1,4 @@
-"""Cutting a grid to a box, and to the cells that polygons hold."""
+"""The cells that polygons hold."""
 
 import threading
 import uuid
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gridrad.core.errors import GridradError, warn
+from gridrad.core.errors import GridradError
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
 from gridrad.core.memo import Memo
@@ -52,28 +52,7 @@ class Mask(Field):
         return not any(self._inside(slice(start, start + strip), slice(None)).any() for start in starts)
 
 
-def crop(
-    grid: Grid, bbox: tuple[float, float, float, float] | None, mask_path: str | None
-) -> tuple[Grid, Field | None]:
-    """The part of a grid within a box and around a file's polygons, and the mask of the polygons on it."""
-    if bbox is not None:
-        box = Box.of(bbox)
-        if bbox[0] > bbox[2] and box.east - box.west > 270:
-            warn(
-                f"--bbox has its west, {bbox[0]:g}, beyond its east, {bbox[2]:g}, so it spans "
-                f"{box.east - box.west:g} degrees of longitude. Give it as west,south,east,north."
-            )
-        cut = cut_to(grid, box)
-        if cut is None:
-            raise GridradError(
-                f"--bbox {','.join(f'{side:g}' for side in bbox)} holds no cell of the grid "
-                f"({grid.describe()}). Give it as west,south,east,north in degrees."
-            )
-        grid = cut
-    return (grid, None) if mask_path is None else _masked(grid, mask_path)
-
-
-def _masked(grid: Grid, path: str) -> tuple[Grid, Field]:
+def masked(grid: Grid, path: str) -> tuple[Grid, Field]:
     """The part of a grid around a file's polygons, and their mask on it.
 
     A feature too small to hold a centre gets the cell that it lies in.

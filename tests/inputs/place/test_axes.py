@@ -10,8 +10,8 @@ import xarray as xr
 from gridrad.core.errors import GridradError, GridradWarning
 from gridrad.core.fields import Constant
 from gridrad.inputs.place.axes import find_grid
+from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.extent import points_grid
-from gridrad.inputs.place.mask import crop
 from gridrad.inputs.place.matching import same_grid
 from gridrad.inputs.regrid.onto import onto
 from tests.inputs.place.helpers import axis, curvilinear, geographic, positions, projected

@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 from gridrad.core.errors import GridradError, GridradWarning
+from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.extent import nearest_cells, points_grid
-from gridrad.inputs.place.mask import crop
 from gridrad.inputs.place.polygons import cell_areas, cover_fractions, outlines
 from gridrad.inputs.place.regions import read_regions
 from tests.inputs.place.helpers import (

@@ -393,10 +393,10 @@ import sys, xarray as xr
 ds = xr.Dataset({"t": (("lat", "lon"), [[1.0, 2], [3, 4]])}, {"lat": [1.0, 2], "lon": [1.0, 2]})
 before = set(sys.modules)
 from gridrad.core.fields import Constant
-from gridrad.inputs.place import axes, extent
+from gridrad.inputs.place import axes, crop
 from gridrad.inputs.regrid import onto as regrid
 grid = axes.find_grid(ds, "t", origin="in.nc").grid
-cut, _ = extent.crop(grid, (0, 0, 1, 5), None)
+cut, _ = crop.crop(grid, (0, 0, 1, 5), None)
 regrid.onto(Constant(1), grid, cut, origin="in.nc").field.read(range(1), slice(0, 2), slice(0, 1))
 print(sorted({"rasterio", "shapely", "scipy"} & set(sys.modules) - before))
 """

@@ -1,0 +1,137 @@
+"""Whole jobs on each kind of input, less start-up, against other code in the same run.
+
+    python benchmarks/jobs.py release [JOB ...]     against a commit (--commit; the first release by default)
+    python benchmarks/jobs.py libraries             against a library in the place of gridrad's own code
+
+Start-up is the same job on two days of 4 x 4 cells. The weather is synthetic.
+"""
+
+import argparse
+import compileall
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import rioxarray  # noqa: F401
+import synthetic
+import xarray as xr
+from measure import compare
+
+HERE = Path(__file__).resolve().parent
+PACKED = {"dtype": "int16", "scale_factor": 0.01, "_FillValue": -32768}
+DEFLATED = {"zlib": True, "complevel": 4, "shuffle": True}
+NAMES = ("tmax", "tmin")
+Save = Callable[[xr.Dataset, Path], list[object]]
+"""Writes weather into a folder, and returns the flags that name it."""
+
+
+def _flags(source: Path, names: tuple[str, ...] = NAMES) -> list[object]:
+    return [word for name in names for word in (f"--{name.replace('_', '-')}", f"{source}#{name}")]
+
+
+def zarr(*names: str) -> Save:
+    def save(weather: xr.Dataset, folder: Path) -> list[object]:
+        synthetic.save_zarr(weather[[*NAMES, *names]], folder / "in.zarr")
+        return _flags(folder / "in.zarr", (*NAMES, *names))
+
+    return save
+
+
+def netcdf(form: str, *, daily: bool = False, **encoding: object) -> Save:
+    def save(weather: xr.Dataset, folder: Path) -> list[object]:
+        own = encoding | ({"chunksizes": (1, *weather.tmax.shape[1:])} if "zlib" in encoding else {})
+        for day in range(weather.sizes["time"]) if daily else [None]:
+            part = weather[list(NAMES)].isel(time=slice(None) if day is None else [day])
+            part.to_netcdf(folder / f"{day}.nc", format=form, encoding={name: dict(own) for name in NAMES})
+        return _flags(folder / "*.nc")
+
+    return save
+
+
+def geotiffs(weather: xr.Dataset, folder: Path) -> list[object]:
+    for name in NAMES:
+        for day in weather[name].rio.set_spatial_dims("lon", "lat").rio.write_crs(4326):
+            path = folder / f"{name}_{day.time.dt.date.item()}.tif"
+            day.rio.set_spatial_dims("lon", "lat").rio.to_raster(path, compress="deflate")
+    return [word for name in NAMES for word in (f"--{name}", folder / f"{name}_*.tif")]
+
+
+def coarse(weather: xr.Dataset, folder: Path) -> list[object]:
+    weather[["elevation"]].to_netcdf(folder / "grid.nc")
+    sparse = (
+        weather.isel(lat=slice(None, None, 8), lon=slice(None, None, 8)) if weather.lat.size > 8 else weather
+    )
+    return [*zarr()(sparse, folder), "--grid", folder / "grid.nc"]
+
+
+JOBS: dict[str, tuple[Save, str]] = {
+    "ritchie": (zarr(), "--model ritchie -o out.zarr"),
+    "auto with rain": (zarr("precip"), "-o out.zarr"),
+    "auto with all": (zarr("precip", "cloud", "ozone", "water_vapour"), "-o out.zarr"),
+    "from NetCDF 4": (netcdf("NETCDF4", **DEFLATED, **PACKED), "-o out.zarr"),
+    "from NetCDF 3": (netcdf("NETCDF3_64BIT", **PACKED), "-o out.zarr"),
+    "from a NetCDF a day": (netcdf("NETCDF4", daily=True, **DEFLATED), "-o out.zarr"),
+    "from a GeoTIFF a day": (geotiffs, "-o out.zarr"),
+    "from a coarser grid": (coarse, "-o out.zarr"),
+    "to GeoTIFF": (zarr(), "-o {variable}_{date}.tif"),
+    "to NetCDF": (zarr(), "-o out.nc"),
+}
+LIBRARIES = {
+    "hdf5": "from NetCDF 4",
+    "no-cache": "from NetCDF 4",
+    "odc-geo": "from a coarser grid",
+    "zarr": "ritchie",
+}
+"""The probes of probe.py, each with the job on which it is tried."""
+
+
+def net_ratio(job: str, other: list[object], folder: Path, rounds: int) -> float:
+    """The other's time over this tree's."""
+    save, more = JOBS[job]
+    commands = {}
+    for size in ("whole", "start-up"):
+        place = folder / job.replace(" ", "_") / size
+        if not (listed := place / "flags.txt").exists():
+            place.mkdir(parents=True, exist_ok=True)
+            weather = synthetic.weather()
+            small = weather.isel(time=slice(2), lat=slice(4), lon=slice(4))
+            listed.write_text("\n".join(map(str, save(weather if size == "whole" else small, place))))
+        words = ["run", *listed.read_text().splitlines(), "--elevation", 200, *more.split()]
+        commands |= {
+            f"ours, {size}": [sys.executable, "-m", "gridrad", *words],
+            f"other, {size}": other + words,
+        }
+    ours, theirs, our_start, their_start = (
+        cost.seconds for cost in compare(commands, folder, rounds).values()
+    )
+    return (theirs - their_start) / (ours - our_start)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("against", choices=("release", "libraries"))
+    parser.add_argument("names", nargs="*", help=f"of: {', '.join(JOBS)}; or of: {', '.join(LIBRARIES)}")
+    parser.add_argument("--commit", default="10350402f9de")
+    parser.add_argument("--rounds", type=int, default=3, help="the quickest of this many counts")
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep the inputs for the next time")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="gridrad-bench-") as scratch:
+        folder = (options.keep or Path(scratch)).resolve()
+        if options.against == "release":
+            archive = subprocess.check_output(["git", "archive", options.commit, "gridrad"], cwd=HERE.parent)
+            subprocess.run(["tar", "-x", "-C", scratch], input=archive, check=True)
+            release = ["env", f"PYTHONPATH={scratch}", sys.executable, "-m", "gridrad"]
+            trials = {job: (job, release) for job in options.names or JOBS}
+        else:
+            probe = [sys.executable, HERE / "probe.py"]
+            trials = {name: (LIBRARIES[name], [*probe, name]) for name in options.names or LIBRARIES}
+        for tree in (HERE.parent / "gridrad", Path(scratch, "gridrad")):
+            compileall.compile_dir(tree, quiet=2)  # as an installation has it
+        for name, (job, other) in trials.items():
+            print(f"{name}: {net_ratio(job, other, folder, options.rounds):.2f} times as fast", flush=True)
+
+
+if __name__ == "__main__":
+    main()
