@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test bench accuracy
+.PHONY: demo test test-lowest bench accuracy
 
 demo: .venv/.package
 	$(BIN)/gridrad demo
@@ -12,6 +12,10 @@ test: .venv/.tests
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
+
+# The same tests with every requirement at its lower bound.
+test-lowest: .venv-lowest/.tests
+	OPENBLAS_NUM_THREADS=1 .venv-lowest/bin/pytest -n auto --dist loadfile
 
 bench: .venv/.package
 	$(BIN)/python benchmarks/speed.py $(SECTIONS)
@@ -29,3 +33,9 @@ $(BIN)/pip:
 .venv/.tests: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[test]'
 	touch $@ .venv/.package
+
+.venv-lowest/.tests: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '"[A-Za-z][^"]*>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv-lowest/bounds.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/bounds.txt --editable '.[test]'
+	touch $@

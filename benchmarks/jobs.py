@@ -14,6 +14,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 import rioxarray  # noqa: F401
 import synthetic
 import xarray as xr
@@ -50,6 +51,16 @@ def netcdf(form: str, *, daily: bool = False, **encoding: object) -> Save:
     return save
 
 
+def large_maps(weather: xr.Dataset, folder: Path) -> list[object]:
+    """As many values, as 23 days of a map four times as high and wide."""
+    days = weather.isel(time=slice(23))
+    lat, lon = (np.repeat(np.arange(days.sizes[dim]), 4) for dim in ("lat", "lon"))
+    large = days.isel(lat=lat, lon=lon).assign_coords(
+        lat=60 - np.arange(lat.size) / 100, lon=np.arange(lon.size) / 100
+    )
+    return netcdf("NETCDF4", **DEFLATED, **PACKED)(large, folder)
+
+
 def geotiffs(weather: xr.Dataset, folder: Path) -> list[object]:
     for name in NAMES:
         for day in weather[name].rio.set_spatial_dims("lon", "lat").rio.write_crs(4326):
@@ -71,6 +82,7 @@ JOBS: dict[str, tuple[Save, str]] = {
     "auto with rain": (zarr("precip"), "-o out.zarr"),
     "auto with all": (zarr("precip", "cloud", "ozone", "water_vapour"), "-o out.zarr"),
     "from NetCDF 4": (netcdf("NETCDF4", **DEFLATED, **PACKED), "-o out.zarr"),
+    "from large maps": (large_maps, "-o out.zarr"),
     "from NetCDF 3": (netcdf("NETCDF3_64BIT", **PACKED), "-o out.zarr"),
     "from a NetCDF a day": (netcdf("NETCDF4", daily=True, **DEFLATED), "-o out.zarr"),
     "from a GeoTIFF a day": (geotiffs, "-o out.zarr"),
@@ -80,7 +92,7 @@ JOBS: dict[str, tuple[Save, str]] = {
 }
 LIBRARIES = {
     "hdf5": "from NetCDF 4",
-    "no-cache": "from NetCDF 4",
+    "no-cache": "from large maps",
     "odc-geo": "from a coarser grid",
     "zarr": "ritchie",
 }
@@ -116,7 +128,7 @@ def main() -> None:
     parser.add_argument("--commit", default="10350402f9de")
     parser.add_argument("--rounds", type=int, default=3, help="the quickest of this many counts")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the inputs for the next time")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     with tempfile.TemporaryDirectory(prefix="gridrad-bench-") as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         if options.against == "release":

@@ -2,7 +2,7 @@
 
     python scripts/generator_stations.py DATA/stations
 
-Prints the constants of gridrad/physics/generator.py, then the table in docs/generate.md. Stations need three
+Prints the constants of generator/equations.py, then the table in docs/generate.md. Stations need three
 years of radiation. Figures are averaged within each group of neighbours, then over groups.
 """
 

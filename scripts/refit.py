@@ -31,7 +31,7 @@ _HEADER = '''"""The coefficients of the fitted models and of every model's inter
 
 @contextmanager
 def in_use(coefficients: Coefficients) -> Iterator[Coefficients]:
-    """Make the engine use other coefficients for a while. It sees changes to the table that this yields."""
+    """Make the model use other coefficients for a while. It sees changes to the table that this yields."""
     shipped = dict(COEFFICIENTS)
     COEFFICIENTS.update(coefficients)
     try:

@@ -1,4 +1,4 @@
-"""Station days as the engine sees them, under the conditions that users bring."""
+"""Station days as the model sees them, under the conditions that users bring."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""The reference stations, and the engine run on one of them."""
+"""The reference stations, and the model run on one of them."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -53,7 +53,7 @@ class Station:
         return {name: self.table[[name]].to_numpy(np.float32) for name in names}
 
     def slab(self, model: str, weather: Weather, **settings: object) -> Slab:
-        """The engine's terms on all of the station's days."""
+        """The model's terms on all of the station's days."""
         days = self.table.index.to_numpy("datetime64[D]").astype(np.int64)
         fields = {name: DailyArray(values[:, None], days) for name, values in weather.items()}
         height = StaticArray(np.full((1, 1, 1), self.elevation))

@@ -1,4 +1,4 @@
-"""The engine's kernel at the places where radiation was measured."""
+"""The model's kernel at the places where radiation was measured."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

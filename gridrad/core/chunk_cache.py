@@ -2,6 +2,9 @@
 
 A decoded chunk that a read needs only part of stays in memory, then moves to scratch disk, from where later
 reads take just their part. A full or failing scratch disk means decoding again, and nothing worse.
+
+Without it, a file that stores a whole map a day is decoded once for each block; docs/architecture.md gives
+the gain.
 """
 
 import itertools

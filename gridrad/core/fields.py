@@ -1,4 +1,4 @@
-"""What the input layer hands to the engine: arrays that are read a block at a time."""
+"""What the input layer hands to the model: arrays that are read a block at a time."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping

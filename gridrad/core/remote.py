@@ -1,4 +1,8 @@
-"""URLs: their file systems, their passing failures, and the secrets in them."""
+"""URLs: their file systems, their passing failures, and the secrets in them.
+
+fsspec tries a web server or a disk only once, and reports a refused connection as a missing file. s3fs has
+retries of its own, and these come on top.
+"""
 
 import errno
 import functools

@@ -1,4 +1,8 @@
-"""Units as providers spell them, and their conversion to gridrad's."""
+"""Units as providers spell them, and their conversion to gridrad's.
+
+cf-xarray's registry refuses a quarter of the spellings in the tests, and takes 'deg C' for an angle. So the
+common ones are parsed here, and pint is asked about other words.
+"""
 
 import re
 from collections.abc import Mapping

@@ -43,7 +43,7 @@ FIELDS: Mapping[str, Input] = {
     **INPUTS,
     "relative_sunshine": Input("1", "sunshine duration as a share of the day length", 0, 1),
 }
-"""What the engine receives: the inputs, with ``sunshine`` renamed when its unit is relative."""
+"""What the model receives: the inputs, with ``sunshine`` renamed when its unit is relative."""
 
 
 class Quality(IntFlag):

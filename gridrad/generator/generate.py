@@ -1,4 +1,4 @@
-"""``gridrad generate``: stochastic daily radiation, as a job of the engine."""
+"""``gridrad generate``: stochastic daily radiation, as a batch job."""
 
 import time
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Generated global radiation as a field, which the engine then treats like an observed one."""
+"""Generated global radiation as a field, which the model then treats like an observed one."""
 
 import uuid
 from collections.abc import Iterator, Mapping

@@ -1,6 +1,6 @@
 """A zarr store: its metadata through zarr, its chunks straight through their codec.
 
-Going around zarr for the chunks saves two copies of the data and makes every write atomic.
+Going around zarr for the chunks saves two copies of the data; docs/architecture.md gives the gain.
 """
 
 import json

@@ -33,7 +33,7 @@ _JOULES_PER_MICROMOL_AT_1_NM = 119.626566  # Planck's constant, the speed of lig
 
 
 class Air(NamedTuple):
-    """A cloudless atmosphere, in the engine's terms and units."""
+    """A cloudless atmosphere, in the model's terms and units."""
 
     pressure_ratio: Values
     water_vapour: Values

@@ -165,3 +165,25 @@ def test_a_dataset_is_renamed_converted_and_left_untouched():
         standardise(cube([20], days(count=1), "tmax", None))
     with pytest.raises(GridradError, match="Kelvin"):
         standardise(cube([300], days(count=1), "tmax"))
+
+
+def test_units_agree_with_cf_xarrays_where_it_knows_them():
+    from cf_xarray.units import units as registry
+
+    ours = {
+        "global_radiation": "MJ m-2 d-1",
+        "pressure": "kPa",
+        "wind": "m s-1",
+        "tmax": "degC",
+        "elevation": "m",
+    }
+    for name, spellings in {
+        "global_radiation": ["W/m2", "W.m-2", "W m**-2", "J m-2 d-1", "MJ/(m2 day)", "kW m-2"],
+        "pressure": ["hPa", "mbar", "Pa", "N m-2"],
+        "wind": ["km/h", "knot", "mph"],
+        "tmax": ["K", "degK", "degF", "degrees_Celsius"],
+        "elevation": ["ft", "km", "yards"],
+    }.items():
+        for text in spellings:
+            expected = registry.Quantity(3.0, registry.Unit(text)).to(registry.Unit(ours[name])).magnitude
+            assert conversion(name, text, origin="f")(3.0) == pytest.approx(expected), text

@@ -31,7 +31,10 @@ def _in_the_releases_folder(request, tmp_path, monkeypatch):
 
 def contents(path):
     files = [Path(path)] if os.path.isfile(path) else [p for p in Path(path).rglob("*") if p.is_file()]
-    return {str(file): file.read_bytes() for file in files if ".gridrad/files" not in str(file)}
+    rewritten = (
+        r"\.gridrad/files|^maps/.*json$"  # lists that hold files' times, and STAC in pystac's own layout
+    )
+    return {str(file): file.read_bytes() for file in files if not re.search(rewritten, str(file))}
 
 
 def assert_same(path, expected, step=STEP):

@@ -1,4 +1,8 @@
-"""The time axis of one variable in one file."""
+"""The time axis of one variable in one file.
+
+xarray does not decode 'months since' in a real calendar or CDO's absolute dates, forgets the time zone, and
+keeps the jitter of float32.
+"""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,7 @@
-"""Polygons laid over a grid: the areas of cells, the share of each that a polygon covers, and outlines."""
+"""Polygons laid over a grid: the areas of cells, the share of each that a polygon covers, and outlines.
+
+exactextract measures on a flat map of even cells, so it cannot serve curvilinear or Gaussian grids.
+"""
 
 from collections.abc import Iterable
 from typing import Any

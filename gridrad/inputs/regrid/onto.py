@@ -1,4 +1,8 @@
-"""A field on another grid, computed a block at a time."""
+"""A field on another grid, computed a block at a time.
+
+odc-geo, which is GDAL's warper, works out its weights anew for every read, and takes no curvilinear grids or
+lists of points. docs/architecture.md gives the gain on a whole job.
+"""
 
 import dataclasses
 import uuid

@@ -132,6 +132,15 @@ def test_a_failing_server_is_retried_and_never_taken_for_missing_data(folder):
             read_values(url, "tx", {})
 
 
+def test_a_retried_read_is_fsspecs_which_itself_gives_up_at_once(folder):
+    with serving(folder) as server:
+        fs, url = filesystem(f"{server.url}/b.nc")
+        server.failures[:] = [503] * 2
+        with pytest.raises(Exception, match="503"):
+            fs.cat_file(url)
+        assert retrying(lambda: fs.cat_file(url), what="Reading") == (folder / "b.nc").read_bytes()
+
+
 def test_a_server_that_refuses_connections():
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
