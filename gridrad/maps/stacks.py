@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from functools import partial
 from typing import Any
 
 import cftime
@@ -20,10 +20,13 @@ from gridrad.core.fields import Derived, Field, Source, SourceFile, Wrapper
 from gridrad.core.grid import Grid
 from gridrad.core.remote import public
 from gridrad.core.types import Array
+from gridrad.core.units import Conversion
 from gridrad.core.variables import INPUTS, OUTPUTS, Variable
 from gridrad.inputs.choose.candidates import RASTER, candidates_in
+from gridrad.inputs.date.reader import Reader
+from gridrad.inputs.date.records import Records, arrange
 from gridrad.inputs.open.files import expand, split
-from gridrad.inputs.open.opening import open_file, read_values
+from gridrad.inputs.open.opening import open_file
 from gridrad.inputs.open.stamping import stamp
 from gridrad.inputs.place.axes import Located, find_grid
 from gridrad.inputs.place.crop import crop
@@ -162,7 +165,7 @@ def _holdings(path: str) -> Iterator[_Held]:
             mapping.get("GeoTransform"),
             mapping.get("crs_wkt"),
         )
-        yield _Held(path, name, stored, variable, time, members, place if is_tiff else (path,))
+        yield _Held(path, name, stored, variable, time, members, place if is_tiff else (place[0], path))
 
 
 def _band_times(data: xr.Dataset) -> TimeAxis | None:
@@ -229,18 +232,6 @@ def _joined(pattern: str, holdings: list[_Held]) -> Stack:
     )
 
 
-@dataclass(frozen=True)
-class _Member:
-    """How to read one member of a variable in one file."""
-
-    path: str
-    name: str
-    axes: tuple[str, ...]
-    """The names of time, y and, unless the cells are a list, x."""
-    order: tuple[int, ...]
-    member: int | None
-
-
 def _stored(
     holdings: list[_Held],
     label: int,
@@ -248,57 +239,41 @@ def _stored(
     places: Mapping[Any, Located],
     footprint: tuple[int, int, int],
 ) -> Field:
-    parts: list[_Member] = []
-    owners, positions = np.full((2, len(starts)), -1)
-    for held in (held for held in holdings if label in held.members):
-        steps = np.searchsorted(starts, held.time.starts)
-        if (taken := owners[steps].max()) >= 0:
-            raise GridradError(
-                f"{public(parts[taken].path)} and {public(held.path)} both hold {held.name} for the same "
-                "dates. Narrow the pattern to the files of one output."
-            )
-        owners[steps], positions[steps] = len(parts), np.arange(len(steps))
-        located, is_tiff = places[held.place], held.stored_name == RASTER
-        axes = tuple(filter(None, ("band" if is_tiff else "time", located.y_dim, located.x_dim)))
-        dims = held.place[0] if is_tiff else open_file(held.path)[0][held.stored_name].dims
-        kept = [dim for dim in dims if dim != "member"]
-        if set(kept) != set(axes):
-            raise GridradError(f"{public(held.path)}: {held.name} has the dimensions {dims}, not {axes}.")
-        order = tuple(kept.index(dim) for dim in axes)
-        parts.append(_Member(held.path, held.stored_name, axes, order, held.members[label]))
-    known = OUTPUTS.get(holdings[0].name)
-    return _Stored(tuple(parts), owners, positions, footprint, known.fill if known else None)
+    """One member, with a slot for each of ``starts``."""
+    own = [held for held in holdings if label in held.members]
+    steps = [np.searchsorted(starts, held.time.starts) for held in own]
+    owners = np.repeat(np.arange(len(own)), list(map(len, steps)))
+    runs = arrange(np.concatenate(steps), owners, np.concatenate([np.arange(len(each)) for each in steps]))
+    if len(runs) > 1:
+        one, other = (own[next(each.within(range(runs[1].first[0], len(starts))))[2]] for each in runs[:2])
+        raise GridradError(
+            f"{public(one.path)} and {public(other.path)} both hold {one.name} for the same dates. "
+            "Narrow the pattern to the files of one output."
+        )
+    field = Records([_reader(held, label, places[held.place]) for held in own], runs, footprint, str)
+    # A flag may also be its store's fill value, and so be read as missing.
+    fill = OUTPUTS[own[0].name].fill if own[0].name in OUTPUTS else None
+    return field if fill is None else Derived(partial(np.nan_to_num, nan=fill), (field,))
 
 
-@dataclass(frozen=True, eq=False)
-class _Stored(Field):
-    parts: tuple[_Member, ...]
-    owners: Array
-    positions: Array
-    """For each step, the part that holds it (-1 for none), and where."""
-    chunks: tuple[int, int, int]
-    fill: int | None
-    """A flag that is also its store's fill value, and so is read as missing."""
-
-    @property
-    def footprint(self) -> tuple[int, int, int]:
-        return self.chunks
-
-    def read(self, days: range, rows: slice, cols: slice) -> Array:
-        values = np.empty((len(days), rows.stop - rows.start, cols.stop - cols.start), np.float32)
-        for (owner, shift), run in groupby(
-            days, lambda step: (self.owners[step], self.positions[step] - step)
-        ):
-            steps = list(run)
-            target = values[steps[0] - days.start : steps[-1] + 1 - days.start]
-            if owner < 0:
-                target[...] = np.nan
-                continue
-            part, within = self.parts[owner], slice(int(steps[0] + shift), int(steps[-1] + 1 + shift))
-            index: dict[str, slice | int] = dict(zip(part.axes, (within, rows, cols), strict=False))
-            index |= {} if part.member is None else {"member": part.member}
-            target[...] = read_values(part.path, part.name, index).transpose(part.order).reshape(target.shape)
-        return values if self.fill is None else np.nan_to_num(values, copy=False, nan=self.fill)
+def _reader(held: _Held, label: int, at: Located) -> Reader:
+    dims, time = held.place[0], "band" if held.stored_name == RASTER else "time"
+    if set(dims) - {"member"} != set(axes := tuple(filter(None, (time, at.y_dim, at.x_dim)))):
+        raise GridradError(f"{public(held.path)}: {held.name} has the dimensions {dims}, not {axes}.")
+    fixed = {} if (member := held.members[label]) is None else {"member": member}
+    return Reader(
+        held.path,
+        0,
+        held.stored_name,
+        dims,
+        fixed,
+        (time,),
+        len(held.time),
+        at.y_dim,
+        at.x_dim,
+        Conversion(""),
+        (),
+    )
 
 
 @dataclass(frozen=True)
