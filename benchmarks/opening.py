@@ -17,7 +17,7 @@ import zarr
 CHUNK = (32, 256, 256)
 MEASURE = """
 import resource, sys, time
-from gridrad.core.settings.inputs import WeatherSettings
+from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather
 began = time.process_time()
 open_weather(WeatherSettings(tmax=sys.argv[1], tmin=sys.argv[1]))

@@ -17,7 +17,7 @@ import pandas as pd
 
 from gridrad.core.days import GREGORIAN, Days
 from gridrad.generator import equations
-from gridrad.generator.generated import Dated, Generated
+from gridrad.generator.generated import Generated, OnDays
 from gridrad.inputs.place.crs import distance
 from gridrad.inputs.place.extent import points_grid
 from gridrad.model.arrays import DailyArray
@@ -79,7 +79,7 @@ def generated(station: pd.Series, table: pd.DataFrame, case: tuple[str, bool, bo
     method, measured, with_rain = case
     days = Days(GREGORIAN, range(table["day"].iloc[0], table["day"].iloc[-1] + 1))
     record, rain = (
-        Dated(DailyArray(table[name].values[:, None, None], table["day"].values), days)
+        OnDays(DailyArray(table[name].values[:, None, None], table["day"].values), days)
         for name in ("global_mj", "precip_mm")
     )
     grid, length = points_grid([station.lat], [station.lon]), equations.CORRELATION_KM

@@ -132,12 +132,14 @@ class ChunkCache:
         out = np.empty([max(stop - start, 0) for start, stop in bounds], dtype)
         if not out.size:
             return out
-        met = overlaps(shape, chunks, [slice(*bound) for bound in bounds])
+        met = list(overlaps(shape, chunks, [slice(*bound) for bound in bounds]))
+        if len(met) == 1 and self._passes_by((key, met[0].position), met[0], out):
+            return self._decode(decode, met[0], out.dtype)
 
         def serve(overlap: Overlap, wait: bool = True) -> bool:
             return self._serve((key, overlap.position), overlap, out[overlap.target], decode, version, wait)
 
-        if threads > 1 and any(a // n != (b - 1) // n for (a, b), n in zip(bounds, chunks, strict=True)):
+        if threads > 1 and len(met) > 1:
             threads = max(1, min(threads, self.memory // (math.prod(chunks) * out.itemsize)))
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(serve, met))
@@ -146,6 +148,10 @@ class ChunkCache:
             for overlap in [overlap for overlap in met if not serve(overlap, wait=False)]:
                 serve(overlap)
         return out
+
+    def _passes_by(self, key: Hashable, overlap: Overlap, out: np.ndarray) -> bool:
+        """Whether ``out`` takes all of a large chunk, which is then not kept."""
+        return out.shape == overlap.extent and out.nbytes >= _SMALL and key not in self._entries
 
     def _serve(
         self,
@@ -158,7 +164,7 @@ class ChunkCache:
     ) -> bool:
         """Copy one chunk's part to ``out``. False if that means waiting and ``wait`` is off."""
         whole = out.shape == overlap.extent
-        if whole and out.nbytes >= _SMALL and key not in self._entries:
+        if self._passes_by(key, overlap, out):
             out[...] = self._decode(decode, overlap, out.dtype)
             return True
         state = version(overlap.position) if version else None
