@@ -42,6 +42,6 @@ def fit(name: str, stations: list[Station]) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    everyone = load()
+    first_set = load()
     for published in ("bristow_campbell", "supit"):
-        print(published, fit(published, everyone))
+        print(published, fit(published, first_set))

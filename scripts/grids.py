@@ -12,11 +12,11 @@ from gridrad.core.types import Array
 from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather
 from gridrad.model.arrays import compute_arrays
+from gridrad.model.method import PRESSURE
 from gridrad.model.recipe import make_recipe
 from gridrad.model.settings import ModelSettings
 from gridrad.model.tile import BoundRecipe
-from scripts.forms import HUMIDITY, TR, T
-from scripts.stations import Station
+from scripts.stations import HUMIDITY, TR, Station, T
 
 _FROM_TEMPERATURE = ("hargreaves", "ritchie", "bristow_campbell", "thornton_running", "fitted_temperature")
 
@@ -29,16 +29,20 @@ class Scene:
         rows, cols = self.weather.grid.shape
         return self.weather.fields[name].read(self.weather.days.numbers, slice(0, rows), slice(0, cols))
 
-    def estimate(self, model: str, inputs: Sequence[str]) -> Array:
-        grid, days = self.weather.grid, self.weather.days
-        fields = {name: self.weather.fields[name] for name in (*inputs, "elevation")}
-        recipe = make_recipe(ModelSettings(model=model, variables=("global_radiation",)), fields)
+    def outputs(self, model: str, inputs: Sequence[str], **settings: object) -> dict[str, Array]:
+        """Global radiation and its interval, with the scene's elevation or pressure."""
+        grid, days, known = self.weather.grid, self.weather.days, self.weather.fields
+        fields = {name: known[name] for name in (*inputs, *known.keys() & set(PRESSURE))}
+        names = ("global_radiation", "global_radiation_lower", "global_radiation_upper")
+        recipe = make_recipe(ModelSettings(model=model, variables=names, **settings), fields)
         bound, numbers = BoundRecipe(recipe, days.calendar, fields), np.array(days.numbers)
-        found = compute_arrays(bound, numbers, grid.shape, *grid.latlon(), by_row=grid.kind == "geographic")
-        return found["global_radiation"]
+        return compute_arrays(bound, numbers, grid.shape, *grid.latlon(), by_row=grid.kind == "geographic")
+
+    def estimate(self, model: str, inputs: Sequence[str]) -> Array:
+        return self.outputs(model, inputs)["global_radiation"]
 
 
-def _open(folder: Path, sources: Mapping[str, str]) -> Scene:
+def open_scene(folder: Path, sources: Mapping[str, str]) -> Scene:
     settings = WeatherSettings(**{name: str(folder / source) for name, source in sources.items()})
     return Scene(open_weather(settings, main=T))
 
@@ -59,7 +63,7 @@ def eobs(grids: Path, stations: Sequence[Station]) -> dict[str, pd.DataFrame]:
         "vapour_pressure": "hu",
         "global_radiation": "qq",
     }
-    scene = _open(grids / "eobs_europe_2018", {name: f"{stem}_ens_*.nc" for name, stem in files.items()})
+    scene = open_scene(grids / "eobs_europe_2018", {name: f"{stem}_ens_*.nc" for name, stem in files.items()})
     qq, span = scene.read("global_radiation"), scene.read("tmax") - scene.read("tmin")
     lat, lon = np.broadcast_arrays(*scene.weather.grid.latlon())
     east, south = (lon > 23) & (lat > 40) & (lat < 52), (lat < 36) & (lon < 12)
@@ -114,7 +118,7 @@ def uk(grids: Path) -> dict[str, pd.DataFrame]:
     era5 = {"precip": "tp", "cloud": "tcc", "vapour_pressure": "d2m", "global_radiation": "ssrd"}
     sources = {name: f"era5_-7_-3_49.5_51.5_may_2018.nc#{variable}" for name, variable in era5.items()}
     sources |= {"tmax": "tasmax_hadukgrid_*.nc", "tmin": "tasmin_hadukgrid_*.nc", "elevation": "orog_*.nc"}
-    scene = _open(grids / "uk_may2018", sources)
+    scene = open_scene(grids / "uk_may2018", sources)
     reference = scene.read("global_radiation") + 0 * scene.read("tmax")
     trials = [
         *((model, "T", T) for model in _FROM_TEMPERATURE),

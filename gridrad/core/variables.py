@@ -54,6 +54,7 @@ class Quality(IntFlag):
     CLIPPED = 4
     FALLBACK_MODEL = 8
     DEFAULT_USED = 16
+    EXTRAPOLATED = 32
 
 
 @dataclass(frozen=True)

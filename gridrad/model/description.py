@@ -3,10 +3,9 @@
 from typing import Any
 
 from gridrad.core.remote import public
-from gridrad.core.text import as_json, digest
+from gridrad.core.text import as_json
 from gridrad.model.recipe import Recipe
 from gridrad.model.settings import ModelSettings
-from gridrad.physics.coefficients import COEFFICIENTS
 
 
 def model_record(recipe: Recipe) -> dict[str, Any]:
@@ -27,7 +26,7 @@ def model_record(recipe: Recipe) -> dict[str, Any]:
     )
     return {
         **own,
-        **({"coefficients": digest(COEFFICIENTS)} if fitted else {}),
+        **({"coefficients": recipe.edition.coefficients} if fitted else {}),
         "model": recipe.settings.model,
         "models": recipe.models,
         "diffuse": recipe.diffuse,

@@ -6,12 +6,36 @@ import numpy as np
 
 from gridrad.core.types import Array
 from gridrad.core.variables import OUTPUTS
+from gridrad.model.first_edition import predictors as first_predictors
+from gridrad.model.first_edition import terms as first_terms
 from gridrad.model.needs import WITHOUT_WEATHER
-from gridrad.model.slab import Slab
-from gridrad.model.terms import DAILY_SERIES, TERMS
+from gridrad.model.slab import Series, Slab, Terms
+from gridrad.model.terms import (
+    atmosphere,
+    balance,
+    bands,
+    fitted,
+    outside,
+    predictors,
+    radiation,
+    sky,
+    weather,
+)
 from gridrad.model.tile import Tile
 
 Values = Mapping[str, Array]
+
+_FAMILIES = (atmosphere, weather, sky, predictors, fitted, outside, radiation, balance, bands)
+_TERMS = {name: term for family in _FAMILIES for name, term in family.TERMS.items()}
+_EDITIONS: Mapping[int, tuple[Terms, Series]] = {
+    1: ({**_TERMS, **first_terms.TERMS}, {**weather.DAILY_SERIES, **first_predictors.DAILY_SERIES}),
+    2: (_TERMS, {**weather.DAILY_SERIES, **predictors.DAILY_SERIES}),
+}
+"""The terms, and the series: functions of inputs alone, which a slab can also give on other days."""
+
+
+def slab_of(tile: Tile, days: range) -> Slab:
+    return Slab(tile, days, *_EDITIONS[tile.recipe.edition.number])
 
 
 def compute(tile: Tile, names: Collection[str]) -> Iterator[tuple[slice, Values]]:
@@ -26,7 +50,7 @@ def compute(tile: Tile, names: Collection[str]) -> Iterator[tuple[slice, Values]
         if drivers and all(feed.piece(piece.start).empty for feed in drivers):
             continue
         for days in tile.slabs(piece):
-            slab = Slab(tile, days, TERMS, DAILY_SERIES)
+            slab = slab_of(tile, days)
             with np.errstate(all="ignore"):
                 values = {name: _output(slab, name) for name in names}
             yield slice(slab.start, slab.stop), values

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridrad.core.errors import GridradError, suggest
 from gridrad.core.variables import OUTPUTS, Variable
+from gridrad.model.editions import EDITIONS, LATEST, Edition
 from gridrad.model.method import Alternatives, Method, Needs, Parameter
 from gridrad.model.needs import OUTPUT_NEEDS, STAND_INS, output_needs, shared_parameters
 from gridrad.model.presets import PRESETS
@@ -30,9 +31,13 @@ class Recipe:
     """Further needs, such as those of terrain and of steps within the day."""
 
     @property
+    def edition(self) -> Edition:
+        return _edition(self.settings)
+
+    @property
     def methods(self) -> dict[str, Method]:
         """The models and the diffuse method, by the prefix of their parameters."""
-        return _methods(self.models, self.diffuse)
+        return _methods(self.edition, self.models, self.diffuse)
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -103,7 +108,12 @@ def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
     at_hand = frozenset("sunshine" if name == "relative_sunshine" else name for name in provided)
     for preset in settings.preset:
         _look_up("preset", preset, PRESETS)
-    diffuse = settings.diffuse or "auto"
+    edition, diffuse = _edition(settings), settings.diffuse or "auto"
+    if diffuse in DIFFUSE.keys() - edition.diffuse.keys():
+        raise GridradError(
+            f"Edition {edition.number} has no diffuse method '{diffuse}'. "
+            f"Drop it, or start anew with --edition {LATEST}."
+        )
     _require(f"The diffuse method '{diffuse}'", _look_up("diffuse method", diffuse, DIFFUSE), at_hand)
     if settings.model == "auto":
         models = _auto(settings, at_hand)
@@ -111,12 +121,12 @@ def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
         model = _look_up("model", settings.model, {"auto": None, **MODELS})
         _require(f"The model '{settings.model}'", model, at_hand)
         models = (settings.model,)
-    if diffuse == "auto" and FITTED.isdisjoint(models):
+    if diffuse == "auto" and edition.own_split.isdisjoint(models):
         diffuse = DEFAULT_DIFFUSE
     for name in settings.variables:
         if name in OUTPUT_NEEDS:
             _require(f"The output '{name}'", OUTPUT_NEEDS[name], at_hand)
-    params = _values(settings, _parameters(_methods(models, diffuse), settings), models)
+    params = _values(settings, _parameters(_methods(edition, models, diffuse), settings), models)
     return Recipe(settings, models, diffuse, at_hand, params)
 
 
@@ -174,15 +184,21 @@ def _auto(settings: ModelSettings, at_hand: frozenset[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(chosen))
 
 
-def _methods(models: tuple[str, ...], diffuse: str) -> dict[str, Method]:
-    return {**{name: MODELS[name] for name in models}, f"diffuse.{diffuse}": DIFFUSE[diffuse]}
+def _edition(settings: ModelSettings) -> Edition:
+    return EDITIONS[settings.edition or LATEST]
+
+
+def _methods(edition: Edition, models: tuple[str, ...], diffuse: str) -> dict[str, Method]:
+    return {**{name: edition.models[name] for name in models}, f"diffuse.{diffuse}": edition.diffuse[diffuse]}
 
 
 def _parameters(methods: Mapping[str, Method], settings: ModelSettings) -> dict[str, Parameter]:
     owned = {
         f"{owner}.{k}": spec for owner, method in methods.items() for k, spec in method.parameters.items()
     }
-    return {**owned, **shared_parameters(settings)}
+    own = {} if FITTED.isdisjoint(methods) else _edition(settings).defaults
+    shared = shared_parameters(settings)
+    return owned | {name: replace(spec, default=own.get(name, spec.default)) for name, spec in shared.items()}
 
 
 def _values(settings: ModelSettings, specs: dict[str, Parameter], models: tuple[str, ...]) -> dict[str, Any]:

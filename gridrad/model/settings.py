@@ -13,6 +13,12 @@ class ModelSettings(Section):
     """Models"""
 
     model: Annotated[Text, Flag("auto (default) or one of: {models}.", "NAME")] = "auto"
+    edition: Annotated[
+        Annotated[int, Field(ge=1, le=2)] | None,
+        Flag(
+            "Of the fitted models: 2, or 1. By default the latest, or that of the output or calibration.", "N"
+        ),
+    ] = None
     diffuse: Annotated[Text | None, Flag("The diffuse method, one of: {diffuse}.", "NAME")] = None
     circumsolar: Annotated[bool, Flag("Count the bright sky around the sun as direct.")] = False
     par_method: Annotated[

@@ -4,6 +4,7 @@ It computes each named term once, when it is first asked for, so an unwanted out
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,21 @@ Terms = Mapping[str, Callable[..., Any]]
 _LONGEST_RUNNING = 64
 
 
+@dataclass(frozen=True)
+class Around:
+    """A daily series that is a function of other series, each on a day counted from its own."""
+
+    function: Callable[..., Array]
+    parts: tuple[tuple[str, int], ...]
+
+
+Series = Mapping[str, Callable[..., Any] | Around]
+
+
 class Slab:
     """Gives terms by name. Each is a number or a float32 array that broadcasts to ``shape``."""
 
-    def __init__(self, tile: Tile, days: range, terms: Terms, series: Terms) -> None:
+    def __init__(self, tile: Tile, days: range, terms: Terms, series: Series) -> None:
         """``days`` count from the tile's first. ``series`` are terms that it can give on other days too."""
         self.tile, self.recipe, self.start, self.stop = tile, tile.recipe, days.start, days.stop
         self.shape = (len(days), *tile.shape)
@@ -107,10 +119,12 @@ class Slab:
 
     def _series(self, name: str, start: int, stop: int) -> Array:
         self._daily_reads += 1
-        if name in self._daily_series:
-            function = self._daily_series[name]
-            return function(*(self._series(part, start, stop) for part in argument_names(function)))
-        return self.tile.feeds[name].values(start, stop)
+        series = self._daily_series.get(name)
+        if series is None:
+            return self.tile.feeds[name].values(start, stop)
+        if isinstance(series, Around):
+            return series.function(*(self._series(part, start + n, stop + n) for part, n in series.parts))
+        return series(*(self._series(part, start, stop) for part in argument_names(series)))
 
     def window_mean(self, name: str, before: int, after: int) -> Array:
         """The mean of the values present from ``before`` days back to ``after`` days ahead."""

@@ -18,6 +18,7 @@ _CALIBRATION = {
 _TEMPERATURE = (("tmax",), ("tmin",))
 _WEATHER = ("tmax", "tmin", "precip", "vapour_pressure")
 _MONTH_AROUND = dict.fromkeys(_WEATHER, (15, 15))
+_CLEAR_SKY_AND_HUMIDITY = (*CLEAR_SKY, ("vapour_pressure",))
 _CLEAR_SKY_AND_WEATHER = (*CLEAR_SKY, *((name,) for name in _WEATHER))
 
 MODELS: Mapping[str, Method] = {
@@ -117,7 +118,7 @@ MODELS: Mapping[str, Method] = {
         fitted.temperature,
         "gridrad's own, from the temperatures of the day and of the days around it",
         requires=_TEMPERATURE,
-        optional=(PRESSURE, ("vapour_pressure",)),
+        optional=_CLEAR_SKY_AND_HUMIDITY,
         parameters=_CALIBRATION,
         context=_MONTH_AROUND,
         code=9,
@@ -126,7 +127,7 @@ MODELS: Mapping[str, Method] = {
         fitted.rain,
         "gridrad's own, from temperature and precipitation",
         requires=(*_TEMPERATURE, ("precip",)),
-        optional=(PRESSURE, ("vapour_pressure",)),
+        optional=_CLEAR_SKY_AND_HUMIDITY,
         parameters=_CALIBRATION,
         context=_MONTH_AROUND,
         code=10,
@@ -137,7 +138,7 @@ MODELS: Mapping[str, Method] = {
         requires=(("cloud",),),
         optional=_CLEAR_SKY_AND_WEATHER,
         parameters=_CALIBRATION,
-        context={"cloud": (8, 8), **_MONTH_AROUND},
+        context={"cloud": (15, 15), **_MONTH_AROUND},
         code=11,
     ),
     "fitted_sunshine": Method(
@@ -146,7 +147,7 @@ MODELS: Mapping[str, Method] = {
         requires=(("sunshine",),),
         optional=_CLEAR_SKY_AND_WEATHER,
         parameters=_CALIBRATION,
-        context={"sunshine": (8, 8), **_MONTH_AROUND},
+        context={"sunshine": (15, 15), **_MONTH_AROUND},
         code=12,
     ),
 }
@@ -169,8 +170,14 @@ _SCALE = {"diffuse_scale": Parameter(1.0, 0.5, 1.5, "factor on the diffuse share
 
 DIFFUSE: Mapping[str, Method] = {
     "auto": Method(
-        diffuse.collares_pereira,
-        "collares_pereira, corrected for the error of a fitted model",
+        diffuse.automatic,
+        "sky for the fitted models and choudhury, else collares_pereira",
+        parameters=_SCALE,
+    ),
+    "sky": Method(
+        diffuse.by_sky,
+        "the clear sky's own scattered light, and the cloud's",
+        optional=CLEAR_SKY,
         parameters=_SCALE,
     ),
     "collares_pereira": Method(diffuse.collares_pereira, "quartic in clearness", parameters=_SCALE),
@@ -197,10 +204,12 @@ DIFFUSE: Mapping[str, Method] = {
 }
 
 DEFAULT_DIFFUSE = "collares_pereira"
-"""What the diffuse method ``auto`` comes to unless one of ``FITTED`` is in use."""
+"""What the diffuse method ``auto`` comes to unless one of ``BY_SKY`` is in use."""
 
 FITTED = frozenset(name for name in MODELS if name.startswith("fitted_"))
-"""gridrad's own models, whose values may improve between releases."""
+"""gridrad's own models, whose values may improve from one edition to the next."""
+
+BY_SKY = FITTED | {"choudhury"}
 
 SHARED_PARAMETERS: Mapping[str, Parameter] = {
     "par_fraction": Parameter(0.50, 0.2, 0.8, "PAR energy over global radiation"),

@@ -27,6 +27,22 @@ def _codes() -> Array:
         return np.asarray(file["Altitude"])
 
 
+def is_sea(latitude: Values, longitude: Values) -> Array:
+    """Whether the nearest cell is sea."""
+    return np.isnan(elevation(latitude, longitude, sea=np.nan))
+
+
+def is_icy(latitude: Array, longitude: Array) -> Array:
+    """Antarctica and, by a rough outline, Greenland. The grid has wrong heights on both ice sheets."""
+    south, north = latitude < -63, latitude > 59.5
+    if not north.any():
+        return south
+    east = (longitude + 180) % 360 - 180
+    west_coast = np.interp(latitude, [59.5, 66, 73, 76, 78.5, 82.5], [-49, -56, -59, -72, -73.5, -60])
+    east_coast = np.interp(latitude, [59.5, 65, 68, 70, 82], [-42, -36, -26, -20, -10])
+    return south | (north & (east > west_coast) & (east < east_coast))
+
+
 def elevation(latitude: Values, longitude: Values, sea: float | None = None) -> Array:
     """Elevation in m, interpolated between the cell centres so that a finer map shows no seams.
 

@@ -8,6 +8,11 @@ import numpy as np
 from gridrad.core.types import Array, Values
 from gridrad.physics.maths import like, power
 
+THICKEST = 0.848
+"""The turbidity at which the published aerosol term has scattered the whole beam, and ends."""
+_FADING = 0.25
+"""Beyond it the light fades by this much for each unit of turbidity and air mass, about as in SPECTRL2."""
+
 
 def carbon_dioxide_path(air_mass: Values) -> Array:
     """Absorption by carbon dioxide at sea level, before its constant: ``0.00235 (126 m + 0.0129)^0.26``."""
@@ -64,7 +69,12 @@ def clear_sky(
         Of the ground.
     """
     corrected = air_mass * pressure_ratio
-    aerosol = like(np.maximum(0.9843 - 1.149 * turbidity, 0.01), turbidity)
+    if np.any(turbidity > THICKEST):
+        state = pressure_ratio, mixed_gas_absorption, water_vapour, ozone
+        beyond = like(np.maximum(turbidity - THICKEST, 0), turbidity)
+        within = like(np.minimum(turbidity, THICKEST), turbidity)
+        return clear_sky(air_mass, *state, within, albedo) / (1 + _FADING * air_mass * beyond)
+    aerosol = 0.9843 - 1.149 * turbidity
     unscattered = power(aerosol, corrected)  # 1 - sd
     water = _scaled_power(0.11, 0.088 * air_mass, water_vapour, 0.000631, 0.3)  # 0.88 per cm
     in_ozone = _scaled_power(0.045, 0.001 * air_mass, ozone, 0.000834, 0.38)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gridrad.core.types import Array, Values
+from gridrad.physics.maths import power
 
 
 def collares_pereira(clearness: Values) -> Array:
@@ -66,3 +67,36 @@ def without_circumsolar(fraction: Values, mu: Values) -> Array:
 def par_diffuse_fraction(fraction: Values) -> Values:
     """The diffuse share of PAR from that of global radiation (Spitters et al. 1986)."""
     return fraction * (1 + 0.3 * (1 - fraction * fraction))
+
+
+def beam(cloud_factor: Array, dull: float, clear: float, exponent: float) -> Array:
+    """The share of the light that comes from a clear sky: none up to ``dull``, and all from ``clear``."""
+    return power(((cloud_factor - dull) / (clear - dull)).clip(0, 1), exponent)
+
+
+def sky(cloud_factor: Array, direct_share: Array, cover: Values, *ramp: float) -> Array:
+    """A cloudy part that is wholly diffuse, and a clear part that is as diffuse as the clear sky.
+
+    Parameters
+    ----------
+    cloud_factor
+        Global radiation over that of the clear sky.
+    direct_share
+        Of the clear sky's light.
+    cover
+        The share of the sky or of the day that is cloudy, or 1 if it is unknown. The cloudy part is at most
+        three times that, so a dim day without cloud counts as clear.
+    ramp
+        The other arguments of `beam`.
+    """
+    return 1 - direct_share * np.maximum(beam(cloud_factor, *ramp), 1 - 3 * cover)
+
+
+def by_sky(sky_fraction: Array) -> Array:
+    """The share by `sky`, whose ramp depends on the model."""
+    return sky_fraction
+
+
+def automatic(auto_fraction: Array) -> Array:
+    """The share by the method that suits each cell-day's model."""
+    return auto_fraction

@@ -1,7 +1,6 @@
 """gridrad's own models: a clear sky times a cloud factor that cannot leave its bounds.
 
-Each model's clear sky and logit are regressions on the bounded predictors below. Their coefficients are in
-``coefficients.py``, which ``python -m scripts.refit`` rewrites.
+The cloud factor's logit comes from a small network on bounded predictors. docs/models.md describes them.
 """
 
 from typing import NamedTuple
@@ -9,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrad.core.types import Array, Values
-from gridrad.physics.regression import into
+from gridrad.physics.clear_sky import over_ground
+from gridrad.physics.maths import into
 
 DARKEST = 0.06
 """The cloud factor of the darkest sky."""
@@ -19,6 +19,9 @@ class Sky(NamedTuple):
     clear: Array
     """The clearness that a day approaches as its logit grows."""
     logit: Array
+    cloudless: Array | None = None
+    albedo: Values | None = None
+    """With ``cloudless``, the clearness without cloud, where the ground is known."""
 
 
 def clearness(sky: Sky, clear_scale: Values, cloud_offset: Values, cloud_gain: Values) -> Array:
@@ -40,7 +43,19 @@ def clearness(sky: Sky, clear_scale: Values, cloud_offset: Values, cloud_gain: V
     odds += 1
     factor = np.divide(clear_scale * (1 - DARKEST), odds, out=odds if type(clear_scale) is float else None)
     factor += clear_scale * DARKEST
-    return into(np.multiply, factor, sky.clear)
+    found = into(np.multiply, factor, sky.clear)
+    if sky.albedo is None or sky.cloudless is None:
+        return found
+    return sky.cloudless * over_ground(found / sky.cloudless, sky.albedo)
+
+
+def headroom(mu: Array) -> Array:
+    """The brightest day over the cloudless one. Clean air and snow add most under a low sun."""
+    return 1.36 - 0.34 * mu
+
+
+def logistic(logit: Array) -> Array:
+    return 1 / (1 + np.exp(-logit))
 
 
 def temperature(temperature_sky: Sky, clear_scale: Values, cloud_offset: Values, cloud_gain: Values) -> Array:
@@ -74,40 +89,22 @@ def upper_end(total: Array, extraterrestrial_radiation: Array, share: Values) ->
     return np.minimum(raised, extraterrestrial_radiation)
 
 
-def scaled_range(temperature_range: Array, *, overwrite: bool = False) -> Array:
-    """``2 - 40 / (ΔT + 10)`` with ΔT in degC held to 25: from -2 to 0.86, and 0 at 10 degC."""
-    values = temperature_range.clip(0, 25, out=temperature_range if overwrite else None)
-    values += 10
-    np.divide(-40, values, out=values)
-    values += 2
-    return values
-
-
-def change(other: Array, today: Array, limit: float) -> Array:
-    """Another day's value less today's, held within a limit."""
-    values = other - today
-    return values.clip(-limit, limit, out=values)
-
-
-def wetness(precip: Array, half: float = 1.5) -> Array:
+def wetness(precip: Array, half: float) -> Array:
     """``P / (P + half)``: 0 on a dry day, and 1/2 at ``half`` mm."""
     values = precip + half
     return np.divide(precip, values, out=values)
 
 
-def afternoon_humidity(vapour_pressure: Array, saturation_at_tmax: Array) -> Array:
-    """Relative humidity at Tmax in tenths, less 5: from -4 to 5."""
-    return np.clip(10 * vapour_pressure / saturation_at_tmax, 1, 10) - 5
+def scaled_range(temperature_range: Array) -> Array:
+    """``2.5 log((ΔT + 2) / 12)`` with ΔT in degC held to 28: from -4.5 to 2.3, and 0 at 10 degC."""
+    return 2.5 * np.log((np.minimum(temperature_range, 28) + 2) / 12)
 
 
-def path(mu: Array, pressure_ratio: Array) -> Array:
-    """``p / sqrt(μ)``, with μ at least 0.1.
-
-    Global radiation falls more slowly with a low sun than the beam does, as scattered light still arrives.
-    """
-    return pressure_ratio * (1 / np.sqrt(mu.clip(0.1, 1)))
+def contrast(one: Array, other: Array) -> Array:
+    """The difference of two amounts over their sum: from -1 to 1, in any unit."""
+    return (one - other) / (one + other + 1e-3)
 
 
-def thin_air(pressure_ratio: Array) -> Array:
-    """0 at sea level and 1 from about 3,000 m, above which there is no station to learn from."""
-    return np.clip((1 - pressure_ratio) / 0.3, 0, 1)
+def zigzag(before: Array, today: Array, after: Array) -> Array:
+    """How far a day stands above or below both neighbours. It is 0 along steps and straight lines."""
+    return np.maximum(np.maximum(today - np.maximum(before, after), np.minimum(before, after) - today), 0)

@@ -1,6 +1,6 @@
-"""The fitted models' skies, their diffuse share, and every model's interval."""
+"""The fitted models' skies, and every model's interval."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,130 +8,81 @@ import numpy as np
 
 from gridrad.core.types import Array
 from gridrad.model.slab import Slab
+from gridrad.model.table import FITTED, MODELS
 from gridrad.model.terms.atmosphere import first_of
 from gridrad.model.terms.estimate import Estimate, by_model
-from gridrad.model.terms.predictors import PREFIX, filled, gaps, predictor, switch
-from gridrad.physics import air, choudhury, fitted
+from gridrad.model.terms.predictors import NEEDS, RAIN, predictor
+from gridrad.physics import fitted
+from gridrad.physics.clear_sky import ClearSky
 from gridrad.physics.coefficients import COEFFICIENTS
-from gridrad.physics.regression import evaluate
 
-_SHARES = {"lower": (0, 0.97), "upper": (0.05, 1)}
-
-
-def regression(slab: Slab, name: str) -> Any:
-    return evaluate(COEFFICIENTS[name], partial(predictor, slab))
+_WIDER = 0.2
+"""Added to the logits of an interval's two reaches where the model is outside what it was fitted on."""
 
 
-def zonal_ozone_pattern(latitude: Array) -> tuple[Array, Array, Array]:
-    """Van Heuklon's ozone without its wave in longitude, which has a step at Greenwich."""
-    return air.ozone_pattern(latitude, np.zeros_like(latitude))
+def predictors(slab: Slab, names: Iterable[str]) -> dict[str, Any]:
+    """Those for which the run has the inputs."""
+    return {name: predictor(slab, name) for name in names if slab.tile.feeds.keys() >= NEEDS.get(name, set())}
 
 
-def seamless_clear_sky(slab: Slab) -> Array:
-    """Choudhury's clear sky."""
-    ozone = first_of(
-        lambda: slab.given("ozone"), lambda: air.van_heuklon(slab["zonal_ozone_pattern"], slab["day_of_year"])
+def _heads(model: str, slab: Slab) -> dict[str, Array]:
+    """The models of temperature and of rain share a network, which keeps their levels together."""
+    dry = model == "fitted_temperature"
+    network = COEFFICIENTS.networks["fitted_rain" if dry else model]
+    return network(predictors(slab, (name for name in network.predictors if not (dry and name in RAIN))))
+
+
+def _logit(slab: Slab, model: str) -> Array:
+    """NaN where a required input is."""
+    logit = slab[f"{model}.heads"]["logit"]
+    for name, *_ in MODELS[model].requires:
+        logit = logit if slab.gapless(name) else logit + 0 * slab[name]
+    return logit
+
+
+def weather_logit(slab: Slab) -> Array:
+    """What temperature, rain and humidity say of the sky, by the best of their models."""
+    rain = "precip" in slab.tile.feeds
+    return first_of(
+        lambda: _logit(slab, "fitted_rain") if rain else None, lambda: _logit(slab, "fitted_temperature")
     )
-    names = ("air_mass", "pressure_ratio", "mixed_gas_absorption", "water_vapour")
-    air_mass, pressure, gases, water = (slab[name] for name in names)
-    return choudhury.clear_sky(air_mass, pressure, gases, water, ozone, slab["turbidity"], slab["albedo"])
 
 
-def temperature_logit(slab: Slab) -> Array:
-    return regression(slab, "fitted_temperature.logit")
+def brightest(cloudless: ClearSky, mu: Array) -> Array:
+    return cloudless.total * fitted.headroom(mu)
 
 
-def rain_logit(slab: Slab) -> Array:
-    return regression(slab, "fitted_rain.logit")
+def _sky(model: str, slab: Slab, brightest: Array) -> fitted.Sky:
+    albedo = slab["albedo"] if "albedo" in slab.tile.feeds else None
+    return fitted.Sky(brightest, _logit(slab, model), slab["cloudless"].total, albedo)
 
 
-def _exp(own: Array) -> Array:
-    return np.exp(own, out=own)
-
-
-def temperature_sky(slab: Slab, temperature_logit: Array) -> fitted.Sky:
-    return fitted.Sky(_exp(regression(slab, "fitted_temperature.clear")), temperature_logit)
-
-
-def rain_sky(slab: Slab, rain_logit: Array) -> fitted.Sky:
-    return fitted.Sky(_exp(regression(slab, "fitted_rain.clear")), rain_logit)
-
-
-def _sky(slab: Slab, model: str) -> fitted.Sky:
-    clear = slab["seamless_clear_sky"] * np.exp(regression(slab, f"{model}.clear"), dtype=np.float32)
-    return fitted.Sky(clear, regression(slab, f"{model}.logit"))
-
-
-def cloud_sky(slab: Slab) -> fitted.Sky:
-    return _sky(slab, "fitted_cloud")
-
-
-def sunshine_sky(slab: Slab) -> fitted.Sky:
-    return _sky(slab, "fitted_sunshine")
-
-
-def _thermometer(slab: Slab) -> Any:
-    """On where Tmax and Tmin are known."""
-    if not {"tmax", "tmin"} <= slab.tile.feeds.keys():
-        return None
-    absent = predictor(slab, "no_temperature")
-    return switch(~absent) if absent.any() else True
-
-
-def _or_zero(slab: Slab, values: Array) -> Array:
-    return values if predictor(slab, "thermometer") is True else filled(values, np.isnan(values))
-
-
-def _weather(slab: Slab) -> Array:
-    """What temperature, rain and humidity say of the sky, as the best of their models' logits."""
-    if "precip" not in slab.tile.feeds:
-        logit = slab["temperature_logit"]
-    else:
-        logit = slab["rain_logit"]
-        if (missing := gaps(slab, logit)) is not None:
-            logit = filled(logit, missing, slab["temperature_logit"])
-    return _or_zero(slab, np.clip(logit, -3, 3))
-
-
-def _snow(slab: Slab) -> Array:
-    """A day of frost is likely to have snow, which sends light back up to the clouds and down again."""
-    return _or_zero(slab, predictor(slab, "frost"))
-
-
-def expected_diffuse_fraction(slab: Slab, model: str) -> Array:
-    """The mean diffuse share of days with this estimate, which are both duller and brighter than it."""
-    share = regression(slab, f"{model}.diffuse")
-    return share.clip(0.15, 1, out=share)
-
-
-def _share(slab: Slab, end: str, exact: float, model: str) -> Any:
-    """An estimate's interval never closes, wherever its regression leads."""
+def _reach(slab: Slab, end: str, model: str) -> Any:
+    """How far an end of the interval lies from the estimate, as a share of the way to 0 or to H0."""
     if model == "observed":
-        return np.float32(exact)
-    return regression(slab, f"{model}.{end}").clip(*_SHARES[end])
+        return np.float32(0)
+    logit = slab[f"{model}.heads"][end]
+    if model in FITTED and (outside := slab[f"{model}.outside"]) is not None:
+        logit = logit + np.float32(_WIDER) * outside
+    return fitted.logistic(logit)
 
 
 def global_radiation_lower(slab: Slab, estimate: Estimate, global_radiation: Array) -> Array:
-    return fitted.lower_end(global_radiation, by_model(estimate, partial(_share, slab, "lower", 1)))
+    return fitted.lower_end(global_radiation, 1 - by_model(estimate, partial(_reach, slab, "lower")))
 
 
 def global_radiation_upper(
     slab: Slab, estimate: Estimate, global_radiation: Array, extraterrestrial_radiation: Array
 ) -> Array:
-    share = by_model(estimate, partial(_share, slab, "upper", 0))
+    share = by_model(estimate, partial(_reach, slab, "upper"))
     return fitted.upper_end(global_radiation, extraterrestrial_radiation, share)
 
 
 TERMS: Mapping[str, Callable[..., Any]] = {
     **{
         term.__name__: term
-        for term in (
-            *(zonal_ozone_pattern, seamless_clear_sky, temperature_logit, rain_logit),
-            *(temperature_sky, rain_sky, cloud_sky, sunshine_sky),
-            *(global_radiation_lower, global_radiation_upper),
-        )
+        for term in (weather_logit, brightest, global_radiation_lower, global_radiation_upper)
     },
-    PREFIX + "thermometer": _thermometer,
-    PREFIX + "weather": _weather,
-    PREFIX + "snow": _snow,
+    **{f"{model}.heads": partial(_heads, model) for model in MODELS},
+    **{f"{model.removeprefix('fitted_')}_sky": partial(_sky, model) for model in FITTED},
 }

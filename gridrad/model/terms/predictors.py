@@ -1,236 +1,238 @@
-"""What the fitted models' regressions are made of. Every predictor is bounded.
+"""What the fitted models' networks are given. Each predictor is bounded, and about 0 on an ordinary day.
 
-A switch is None where it is off throughout a slab, True where it is on throughout, and else 0 or 1 by
-cell-day. Predictors are finite wherever their model's required inputs are.
+A predictor that is NaN counts as 0, and another one says that it is missing. None uses the level of
+temperature, so a warmer climate does not pass for a sunnier or a duller one.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gridrad.core.types import Array
-from gridrad.model.slab import Slab
+from gridrad.model.slab import Around, Series, Slab
 from gridrad.physics import air, fitted
-from gridrad.physics.regression import into
 
 PREFIX = "predictor."
-_RUN = (1, 8, 2, 4, 6)
-_LARGEST_CHANGE = 8.0  # degC
+REACH = 15
+"""Days on either side."""
+Predictors = dict[str, Callable[..., Any]]
 
 
 def predictor(slab: Slab, name: str) -> Any:
     return slab[PREFIX + name]
 
 
-def switch(mask: Array) -> Array | None:
-    return mask.astype(np.float32) if mask.any() else None
+def _month(slab: Slab, series: str) -> Array:
+    return slab.window_mean(series, REACH, REACH)
 
 
-def filled(values: Array, gaps: Array | None, stand_in: Any = 0.0) -> Array:
-    return values if gaps is None else np.where(gaps, stand_in, values)
+def _inner_month(slab: Slab, series: str) -> Array:
+    """Of a series that itself looks a day either way."""
+    return slab.window_mean(series, REACH - 1, REACH - 1)
 
 
-def gaps(slab: Slab, values: Array, absent: str = "no_temperature") -> Array | None:
-    """Where values are missing although the model has its input; None if nowhere, as on a coast."""
-    return _beyond(slab, np.isnan(values), absent)
+def _daily(series: str, slab: Slab) -> Array:
+    """1 where an input has weather in it, and 0 where it is monthly means, held or interpolated."""
+    return np.fmin(np.maximum((_inner_month(slab, f"{series}_turns") - 0.2) / 0.12, 0), 1)
 
 
-def _beyond(slab: Slab, missing: Array, absent: str = "no_temperature") -> Array | None:
-    if not missing.any():
-        return None
-    mask = missing > predictor(slab, absent)
-    return mask if mask.any() else None
+def _season(wave: np.ufunc, latitude: Array, day_of_year: Array) -> Array:
+    return np.tanh(latitude / 20) * wave((day_of_year - 172) * (2 * np.pi / 365.25))
 
 
-def _held(slab: Slab, name: str, candidates: Any = True) -> Array | None:
-    """On where an input stays the same for 8 days before or after: it is a monthly mean or a constant."""
-    today, found = slab.given(name), None
-    for sign in (-1, 1):
-        same = candidates
-        for days in _RUN:
-            equal = slab.shifted(name, sign * days) == today
-            same = equal if same is True else equal & same
-            if not same.any():
-                break
-        else:
-            found = same if found is None else found | same
-    return None if found is None else switch(found)
+PLACE: Predictors = {
+    "sun": lambda mu: 5 * (mu.clip(0.1, 1) - 0.55),
+    "polar": lambda latitude: 3 * (np.sin(np.radians(latitude.clip(-70, 70))) ** 2 - 0.35),
+    "summer": partial(_season, np.cos),
+    "autumn": partial(_season, np.sin),
+    "thin": lambda pressure_ratio: (5 * (1 - pressure_ratio)).clip(0, 1.8),
+}
 
 
-def _place() -> dict[str, Callable[..., Any]]:
+def _change(name: str, days: int, slab: Slab) -> Array:
+    return np.tanh((slab.shifted(name, days) - slab[name]) / 5)
+
+
+def _restless(slab: Slab) -> Array:
+    """How much Tmax changes from day to day: little under a steady sky."""
+    return (np.log(_inner_month(slab, "tmax_step") + 0.5) - 1) * (1 - predictor(slab, "monthly"))
+
+
+def _uneven(slab: Slab) -> Array:
+    """How much the range varies in proportion to itself, from the mean of its logarithm."""
+    spread = np.sqrt(np.maximum(predictor(slab, "usual") - _month(slab, "scaled_range"), 0) + 0.01)
+    return (8 * spread - 2.5) * (1 - predictor(slab, "monthly"))
+
+
+TEMPERATURE: Predictors = {
+    "range": lambda temperature_range: fitted.scaled_range(temperature_range),
+    "usual": lambda range_mean_31: fitted.scaled_range(range_mean_31),
+    "excess": lambda temperature_range, range_mean_31: 3 * fitted.contrast(temperature_range, range_mean_31),
+    "tmax_before": partial(_change, "tmax", -1),
+    "tmax_after": partial(_change, "tmax", 1),
+    "tmin_before": partial(_change, "tmin", -1),
+    "tmin_after": partial(_change, "tmin", 1),
+    "night": lambda slab, tmin: np.tanh((tmin - _month(slab, "tmin")) / 6),
+    "tmax_earlier": partial(_change, "tmax", -2),
+    "tmax_later": partial(_change, "tmax", 2),
+    "restless": _restless,
+    "uneven": _uneven,
+    "no_before": lambda slab: np.isnan(slab.shifted("temperature_range", -1)),
+    "no_after": lambda slab: np.isnan(slab.shifted("temperature_range", 1)),
+    "brief": lambda days_known: 2 / (days_known + 1),
+    "monthly": lambda slab: 1 - _daily("range", slab),
+}
+
+
+def _wet(days: int, slab: Slab) -> Array:
+    return 2 * slab.shifted("wetness", days) * predictor(slab, "daily_rain")
+
+
+RAIN: Predictors = {
+    "gauge": lambda precip: np.isfinite(precip),
+    "wet": partial(_wet, 0),
+    "wet_before": partial(_wet, -1),
+    "wet_after": partial(_wet, 1),
+    "heavy": lambda slab, precip: 2 * fitted.wetness(precip, 12) * predictor(slab, "daily_rain"),
+    "rainy": lambda slab: 4 * _month(slab, "wetness"),
+    "drizzly": lambda slab: 4 * _month(slab, "drizzle") * predictor(slab, "daily_rain"),
+    "monthly_rain": lambda slab: predictor(slab, "rainy") * (1 - predictor(slab, "daily_rain")) / 2,
+}
+
+
+def _vapour_change(days: int, slab: Slab, vapour_pressure: Array) -> Array:
+    change = fitted.contrast(slab.shifted("vapour_pressure", days), vapour_pressure)
+    return np.tanh(4 * change) * predictor(slab, "hygrometer")
+
+
+def _humid(slab: Slab, humidity: Array, usual_humidity: Array) -> Array:
+    return 5 * (humidity - usual_humidity) * predictor(slab, "hygrometer")
+
+
+HUMIDITY: Predictors = {
+    "hygrometer": lambda slab, humidity: _daily("vapour", slab) + 0 * humidity,
+    "humid": _humid,
+    "usually_humid": lambda slab, usual_humidity: 4 * (usual_humidity - 0.7) * predictor(slab, "hygrometer"),
+    "vapour_before": partial(_vapour_change, -1),
+    "vapour_after": partial(_vapour_change, 1),
+}
+
+
+def _trust(sky: str, slab: Slab, temperature_range: Array, range_mean_31: Array) -> Array:
+    """How far the range may speak beside cloud or sunshine.
+
+    Not at all where it is small, as over the sea, or smooth, or has not followed the sky from day to day.
+    """
+    follows = np.fmin(np.maximum((_inner_month(slab, f"{sky}_agreement") - 0.08) / 0.25, 0), 1)
+    large = ((range_mean_31 - 2) / 2.5).clip(0, 1)
+    trust = (
+        large * (1 - predictor(slab, "monthly")) * np.maximum(follows, 1 - predictor(slab, f"daily_{sky}"))
+    )
+    return trust + 0 * temperature_range
+
+
+def _beside(sky: str) -> Predictors:
+    def trusted(slab: Slab, values: Array) -> Array:
+        return values * predictor(slab, f"{sky}_trust")
+
     return {
-        "sun": lambda mu: mu.clip(0.15, 1) - 0.6,
-        "polar": lambda latitude: np.sin(np.radians(np.clip(latitude, -65, 65))) ** 2 - 0.35,
-        "path": fitted.path,
-        "thin": fitted.thin_air,
+        f"{sky}_trust": partial(_trust, sky),
+        f"{sky}_weather": lambda slab, weather_logit: trusted(slab, weather_logit.clip(-3, 3)),
+        f"{sky}_excess": lambda slab: trusted(slab, predictor(slab, "excess")),
     }
 
 
-def _neighbour(side: str, days: int) -> dict[str, Callable[..., Any]]:
-    """Changes to the day before or after. They are 0 where that day is missing, and a switch says so."""
+BESIDE = {sky: _beside(sky) for sky in ("cloud", "sunshine")}
+"""What the thermometer adds to each of them."""
 
-    def changes(slab: Slab) -> tuple[Array, Array, Array | None]:
-        tmax, tmin = (
-            fitted.change(slab.shifted(n, days), slab[n], _LARGEST_CHANGE) for n in ("tmax", "tmin")
+
+def _mixed(slab: Slab, share: Array, series: str) -> Array:
+    """Where a share of the sky is a monthly mean, how unlike one another its days can be."""
+    return 4 * share * (1 - share) * (1 - predictor(slab, f"daily_{series}"))
+
+
+CLOUD: Predictors = {
+    "cloud": lambda cloud: 3 * (cloud - 0.6),
+    "overcast": lambda cloud: 2 * np.square(np.square(cloud)),
+    "cloud_before": lambda slab, cloud: 2 * (slab.shifted("cloud", -1) - cloud),
+    "cloud_after": lambda slab, cloud: 2 * (slab.shifted("cloud", 1) - cloud),
+    "monthly_cloud": lambda slab, cloud: _mixed(slab, cloud, "cloud"),
+}
+SUNSHINE: Predictors = {
+    "sunshine": lambda relative_sunshine: 3 * (relative_sunshine - 0.4),
+    "sunless": lambda relative_sunshine: 0.1 / (relative_sunshine + 0.05),
+    "monthly_sunshine": lambda slab, relative_sunshine: _mixed(slab, relative_sunshine, "sunshine"),
+}
+_OF_PUBLISHED: Predictors = {
+    "clearness": lambda clearness: 5 * (clearness - 0.5),
+    "no_sunshine": lambda slab: 1.0 if slab["sunshine"] is None else np.isnan(slab["sunshine"]),
+}
+
+NEEDS: Mapping[str, frozenset[str]] = {
+    **dict.fromkeys((*BESIDE["cloud"], *BESIDE["sunshine"]), frozenset({"tmax", "tmin"})),
+    **dict.fromkeys(RAIN, frozenset({"precip"})),
+    **dict.fromkeys(HUMIDITY, frozenset({"vapour_pressure"})),
+}
+"""The predictors that are left out unless these optional inputs are given."""
+
+
+def _turns(before: Array, today: Array, after: Array) -> Array:
+    """1 on a peak or in a trough. A day of none at all, as of no rain, says nothing and is NaN."""
+    return np.where(today > 0, ~(fitted.zigzag(before, today, after) <= 1e-4 * today), np.float32(np.nan))
+
+
+def _range_turns(before: Array, today: Array, after: Array) -> Array:
+    """The same, but not for what rounding leaves in the difference of two smooth series."""
+    return np.fmin(np.maximum(10 * fitted.zigzag(before, today, after) - 1, 0), 1) + 0 * today
+
+
+def _agreement(range_before: Array, range_today: Array, sky_before: Array, sky_today: Array) -> Array:
+    changes = fitted.contrast(range_today, range_before), fitted.contrast(sky_today, sky_before)
+    return (5 * changes[0]).clip(-1, 1) * (5 * changes[1]).clip(-1, 1)
+
+
+def _humidity(vapour_pressure: Array, tmax: Array, tmin: Array) -> Array:
+    return np.minimum(vapour_pressure / air.saturation_vapour_pressure((tmax + tmin) / 2), 1.1)
+
+
+DAILY_SERIES: Series = {
+    "wetness": lambda precip: fitted.wetness(precip, 1.5),
+    "drizzle": lambda precip: fitted.wetness(precip, 0.02) - fitted.wetness(precip, 0.5),
+    "scaled_range": fitted.scaled_range,
+    "tmax_step": Around(lambda before, today: np.abs(today - before), (("tmax", -1), ("tmax", 0))),
+    "humidity": _humidity,
+    "known": lambda temperature_range: np.isfinite(temperature_range).astype(np.float32),
+    "clear_share": lambda cloud: 1 - cloud,
+    **{
+        f"{name}_turns": Around(function, ((source, -1), (source, 0), (source, 1)))
+        for name, source, function in (
+            ("range", "temperature_range", _range_turns),
+            ("rain", "precip", _turns),
+            ("vapour", "vapour_pressure", _turns),
+            ("cloud", "clear_share", _turns),
+            ("sunshine", "sunshine", _turns),
         )
-        missing = _beyond(slab, np.isnan(tmax) | np.isnan(tmin))
-        return filled(tmax, missing), filled(tmin, missing), missing
-
-    def lacking(slab: Slab) -> Array | None:
-        missing = predictor(slab, side)[2]
-        return None if missing is None else switch(missing)
-
-    def range_there(slab: Slab) -> Array:
-        values = fitted.scaled_range(slab.shifted("tmax", days) - slab.shifted("tmin", days))
-        return filled(values, predictor(slab, side)[2], predictor(slab, "usual"))
-
-    def wet_there(slab: Slab) -> Array:
-        values = slab.shifted("wetness", days)
-        return filled(values, gaps(slab, values, "no_rain"), predictor(slab, "rainy"))
-
-    def humidity_change(slab: Slab) -> Array:
-        ratio = slab.shifted("vapour_pressure", days) / np.clip(slab["vapour_pressure"], 0.01, 10)
-        values = np.clip(ratio, 0.6, 1.5) - 1
-        return filled(values, gaps(slab, values))
-
-    return {
-        side: changes,
-        f"no_{side}": lacking,
-        f"range_{side}": range_there,
-        f"tmax_{side}": lambda slab: predictor(slab, side)[0],
-        f"tmin_{side}": lambda slab: predictor(slab, side)[1],
-        f"tmax_step_{side}": lambda slab: np.abs(predictor(slab, f"tmax_{side}")),
-        f"tmin_step_{side}": lambda slab: np.abs(predictor(slab, f"tmin_{side}")),
-        f"wet_{side}": wet_there,
-        f"vapour_{side}": humidity_change,
-    }
-
-
-def _brief(slab: Slab) -> Array | None:
-    """On in a series of a week or less, whose 31-day means say little about the climate."""
-    alone = gaps(slab, slab.shifted("tmax", 7))
-    for days in (-7, 14, -14):
-        if alone is None or not alone.any():
-            return None
-        alone = alone & np.isnan(slab.shifted("tmax", days))
-    return None if alone is None else switch(alone)
-
-
-def _monthly(slab: Slab) -> Array | None:
-    """Tmax alone can stay the same for days in the tropics, if it is given in whole degrees."""
-    held = _held(slab, "tmax")
-    return None if held is None else _held(slab, "tmin", held > 0)
-
-
-def _summit(slab: Slab) -> Array:
-    """High ground with a small daily range is a peak, which gathers cloud; a plateau has a large range."""
-    return into(np.multiply, predictor(slab, "usual").clip(-1, 0), predictor(slab, "thin"))
-
-
-def _temperature() -> dict[str, Callable[..., Any]]:
-    return {
-        "no_temperature": lambda slab: np.isnan(predictor(slab, "range")),
-        "range": lambda tmax, tmin: fitted.scaled_range(tmax - tmin, overwrite=True),
-        "usual": lambda range_mean_31: fitted.scaled_range(range_mean_31),
-        "excess": lambda slab: predictor(slab, "range") - predictor(slab, "usual"),
-        "night": lambda tmin: into(np.subtract, tmin.clip(-15, 26), 10.0),
-        "frost": lambda tmax: 3 - np.clip(tmax, -5, 3),
-        "summit": _summit,
-        "brief": _brief,
-        "monthly": _monthly,
-    }
-
-
-def _rain() -> dict[str, Callable[..., Any]]:
-    return {
-        "no_rain": lambda precip: np.isnan(precip),
-        "wet": lambda wetness: wetness,
-        "heavy": lambda precip: fitted.wetness(precip, 10),
-        "rainy": lambda slab: slab.window_mean("wetness", 15, 15),
-        "monthly_rain": lambda slab: _held(slab, "precip", slab["precip"] > 0),
-    }
-
-
-def _humidity_gaps(slab: Slab) -> Array | None:
-    """Monthly humidity counts as missing: it says nothing about the day."""
-    missing = gaps(slab, slab["afternoon_humidity"])
-    held = _held(slab, "vapour_pressure")
-    if held is None:
-        return missing
-    return held > 0 if missing is None else missing | (held > 0)
-
-
-def _hygrometer(slab: Slab) -> Any:
-    if "vapour_pressure" not in slab.tile.feeds:
-        return None
-    missing = predictor(slab, "humidity_gaps")
-    return True if missing is None else switch(~missing)
-
-
-def _humidity() -> dict[str, Callable[..., Any]]:
-    def known(slab: Slab, values: Array) -> Array:
-        return filled(values, predictor(slab, "humidity_gaps"))
-
-    return {
-        "humidity_gaps": _humidity_gaps,
-        "hygrometer": _hygrometer,
-        "humid": lambda slab: known(slab, slab["afternoon_humidity"]),
-        "usually_humid": lambda slab: known(slab, slab.window_mean("afternoon_humidity", 15, 15)),
-    }
-
-
-def _sky() -> dict[str, Callable[..., Any]]:
-    def mixed(name: str, source: str) -> Callable[..., Array | None]:
-        """``4 x (1 - x)`` where x is a monthly mean: how unlike one another its days can be."""
-
-        def term(slab: Slab) -> Array | None:
-            spread = 4 * slab[name] * (1 - slab[name])
-            held = _held(slab, source, spread > 0)
-            return None if held is None else held * spread
-
-        return term
-
-    def no_sunshine(slab: Slab) -> Any:
-        given = slab.given("sunshine")
-        return True if given is None else switch(np.isnan(given))
-
-    return {
-        "cloud": lambda cloud: 2 * cloud - 1,
-        "monthly_cloud": mixed("cloud", "cloud"),
-        "sunshine": lambda relative_sunshine: 2 * relative_sunshine - 1,
-        "glimpse": lambda relative_sunshine: relative_sunshine / (relative_sunshine + 0.1) - 1,
-        "monthly_sunshine": mixed("relative_sunshine", "sunshine"),
-        "no_sunshine": no_sunshine,
-        "clearness": lambda clearness: clearness,
-        "bright": lambda clearness: clearness.clip(0, 0.78),
-    }
-
-
-def wetness(precip: Array) -> Array:
-    return fitted.wetness(precip)
-
-
-def afternoon_humidity(vapour_pressure: Array, tmax: Array) -> Array:
-    return fitted.afternoon_humidity(vapour_pressure, air.saturation_vapour_pressure(tmax))
-
-
-DAILY_SERIES: Mapping[str, Callable[..., Any]] = {
-    "wetness": wetness,
-    "afternoon_humidity": afternoon_humidity,
+    },
+    **{
+        f"{name}_agreement": Around(
+            _agreement,
+            (("temperature_range", -1), ("temperature_range", 0), (source, -1), (source, 0)),
+        )
+        for name, source in (("cloud", "clear_share"), ("sunshine", "sunshine"))
+    },
 }
 
 _PREDICTORS = {
-    **_place(),
-    **_temperature(),
-    **_neighbour("before", -1),
-    **_neighbour("after", 1),
-    **_rain(),
-    **_humidity(),
-    **_sky(),
+    **(PLACE | TEMPERATURE | RAIN | HUMIDITY | CLOUD | SUNSHINE),
+    **(BESIDE["cloud"] | BESIDE["sunshine"] | _OF_PUBLISHED),
+    **{f"daily_{name}": partial(_daily, name) for name in ("rain", "cloud", "sunshine")},
 }
 
 TERMS: Mapping[str, Callable[..., Any]] = {
-    **DAILY_SERIES,
+    "humidity": _humidity,
+    "usual_humidity": lambda slab: _month(slab, "humidity"),
+    "days_known": lambda slab: (2 * REACH + 1) * _month(slab, "known"),
     **{PREFIX + name: term for name, term in _PREDICTORS.items()},
 }

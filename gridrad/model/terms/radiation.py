@@ -1,7 +1,7 @@
 """The choice of a model for each cell-day, and the outputs that follow from its result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,7 @@ from gridrad.model.method import Method
 from gridrad.model.slab import Slab
 from gridrad.model.table import FITTED, MODELS
 from gridrad.model.terms.atmosphere import first_of
-from gridrad.model.terms.estimate import Estimate, by_model
-from gridrad.model.terms.fitted import expected_diffuse_fraction
+from gridrad.model.terms.estimate import Estimate
 from gridrad.physics import diffuse
 from gridrad.physics.published import is_one
 
@@ -81,17 +80,10 @@ def clearness(global_radiation: Array, inverse_extraterrestrial: Array) -> Array
     return global_radiation * inverse_extraterrestrial
 
 
-def _corrected_fraction(slab: Slab, model: str) -> Array:
-    return expected_diffuse_fraction(slab, model) if model in FITTED else slab.call(diffuse.collares_pereira)
-
-
 def diffuse_fraction(slab: Slab) -> Array:
     owner = f"diffuse.{slab.recipe.diffuse}"
     method = slab.tile.methods[owner]
-    if slab.recipe.diffuse == "auto":
-        fraction = by_model(slab["estimate"], partial(_corrected_fraction, slab))
-    else:
-        fraction = slab.call(method.function, owner)
+    fraction = slab.call(method.function, owner)
     if "diffuse_scale" in method.parameters and not is_one(scale := slab[f"{owner}.diffuse_scale"]):
         fraction = np.clip(fraction * scale, 0, 1)
     if method.requires:  # its input has gaps of its own
@@ -150,6 +142,8 @@ def quality(slab: Slab, estimate: Estimate, clipped: Array | None) -> Array:
             found.append((Quality.DEFAULT_USED, share & filled))
         if name != slab.recipe.models[0]:
             found.append((Quality.FALLBACK_MODEL, share))
+        if name in FITTED and (outside := slab[f"{name}.outside"]) is not None:
+            found.append((Quality.EXTRAPOLATED, share & outside))
     owner = f"diffuse.{slab.recipe.diffuse}"
     found.append((Quality.DEFAULT_USED, _stood_in(slab, owner)))
     for group in slab.tile.methods[owner].requires:

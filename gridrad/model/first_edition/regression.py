@@ -1,10 +1,12 @@
-"""Sums of products of named predictors, the building block of the fitted models."""
+"""Sums of products of named predictors."""
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+
+from gridrad.physics.maths import into
 
 Terms = Mapping[str, float]
 """Coefficients by the product that they multiply, as in ``{"1": 0.5, "range*sun": -0.1}``."""
@@ -57,15 +59,3 @@ def _sum(tree: _Tree, predictor: Callable[[str], Any]) -> Any:
         else:
             total = into(np.add, total, part)
     return total
-
-
-def into(operation: np.ufunc, own: Any, other: Any) -> Any:
-    """Reuse the memory of ``own``, which nothing else may refer to, if the result fits it."""
-    if type(own) is np.ndarray and (type(other) is float or _fits(own.shape, np.shape(other))):
-        return operation(own, other, own)
-    return operation(own, other)
-
-
-@lru_cache(maxsize=1024)
-def _fits(own: tuple[int, ...], other: tuple[int, ...]) -> bool:
-    return np.broadcast_shapes(own, other) == own

@@ -1,0 +1,149 @@
+"""Changes that make a station's weather look like what some users have."""
+
+import zlib
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from gridrad.core.types import Array
+from gridrad.physics.air import saturation_vapour_pressure
+from scripts.stations import Station, Weather
+
+Change = Callable[[Station, Weather], Weather]
+COPIES = 8
+_SEA_GAIN = 0.06
+"""In NASA's SSE climatology, sea within 2 degrees of a coast is this much brighter than the land there."""
+_UNRELATED = 45
+"""Days after which the weather has forgotten itself."""
+
+
+def unchanged(station: Station, weather: Weather) -> Weather:
+    return weather
+
+
+def both(first: Change, second: Change) -> Change:
+    return lambda station, weather: second(station, first(station, weather))
+
+
+def _random(station: Station, purpose: str) -> np.random.Generator:
+    return np.random.default_rng(zlib.crc32(f"{station.name} {purpose}".encode()))
+
+
+def _earlier(values: Array, days: int) -> Array:
+    """The day's own value where the other is missing."""
+    moved = np.roll(values, days, axis=0)
+    return np.where(np.isnan(moved), values, moved)
+
+
+def pieces(length: int) -> Change:
+    """Series of a few days, too far apart to see one another."""
+
+    def change(station: Station, weather: Weather) -> Weather:
+        period, starts = length + 16, np.arange(0, length + 16, max(length, 3))
+        kept = (np.arange(len(station.table))[:, None] - starts) % period < length
+        return {name: np.where(kept, values, np.float32(np.nan)) for name, values in weather.items()}
+
+    return change
+
+
+def monthly(*names: str, interpolated: bool = False) -> Change:
+    """Some inputs, or else all, as monthly means: held, or joined by lines between the months' middles."""
+
+    def means(dates: pd.DatetimeIndex, values: Array) -> Array:
+        held = pd.DataFrame(values, dates).groupby(dates.to_period("M")).transform("mean")
+        if interpolated:
+            joined = held[dates.day == 15].reindex(dates).interpolate(limit_direction="both")
+            held = joined.where(held.notna())
+        return held.to_numpy(np.float32)
+
+    return lambda station, weather: {
+        **weather,
+        **{
+            name: means(station.table.index, weather[name])
+            for name in names or weather.keys() - {"global_radiation"}
+        },
+    }
+
+
+def shifted(name: str, days: int) -> Change:
+    """An input booked some days late, or early if negative."""
+    return lambda _, weather: {**weather, name: pd.DataFrame(weather[name]).shift(days).to_numpy(np.float32)}
+
+
+def _with_temperatures(weather: Weather, mean: Array, span: Array) -> dict[str, Array]:
+    """At the same relative humidity."""
+    changed = {**weather, "tmax": mean + span / 2, "tmin": mean - span / 2}
+    if "vapour_pressure" in weather:
+        ratio = saturation_vapour_pressure(mean) / saturation_vapour_pressure(_mean(weather))
+        changed["vapour_pressure"] = weather["vapour_pressure"] * ratio
+    return changed
+
+
+def _mean(weather: Weather) -> Array:
+    return (weather["tmax"] + weather["tmin"]) / 2
+
+
+def warmer(kelvin: float) -> Change:
+    return lambda _, weather: _with_temperatures(
+        weather, _mean(weather) + kelvin, weather["tmax"] - weather["tmin"]
+    )
+
+
+def unrelated_range(station: Station, weather: Weather) -> Weather:
+    """Temperatures of other days, which say nothing of this day's sky."""
+    return {**weather, **{name: _earlier(weather[name], _UNRELATED) for name in ("tmax", "tmin")}}
+
+
+def _sea_air(rng: np.random.Generator, shape: tuple[int, int]) -> tuple[Array, Array, Array]:
+    """Synthetic air over water, blind to the sun: its range, its mean's anomaly and its relative humidity."""
+
+    def noise(memory: float) -> Array:
+        return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=shape), axis=0)
+
+    windy = rng.uniform(0.2, 2.5, shape[1])  # about the change from day to day, degC
+    span = (
+        rng.uniform(0.7, 1.3, shape[1])
+        * (0.7 + windy)
+        * np.exp(rng.uniform(0.25, 0.6, shape[1]) * noise(0.2))
+    )
+    return span, 1.6 * windy * noise(0.7), np.minimum(rng.uniform(0.75, 0.9, shape[1]) + 0.07 * noise(0.5), 1)
+
+
+def partly_sea(least: float, most: float) -> Change:
+    """Cells whose air is a share of the station's, between these bounds, and the rest the sea's."""
+
+    def change(station: Station, weather: Weather) -> Weather:
+        rng = _random(station, f"sea {least}")
+        land = rng.uniform(least, most, COPIES)
+        mean = _mean(weather)
+        usual = pd.DataFrame(mean).rolling(31, min_periods=1, center=True).mean().to_numpy()
+        span, anomaly, humidity = _sea_air(rng, (len(mean), COPIES))
+        mixed = land * mean + (1 - land) * (usual + anomaly)
+        changed = _with_temperatures(
+            weather, mixed, land * (weather["tmax"] - weather["tmin"]) + (1 - land) * span
+        )
+        if "vapour_pressure" in weather:
+            at_sea = humidity * saturation_vapour_pressure(mixed)
+            changed["vapour_pressure"] = land * changed["vapour_pressure"] + (1 - land) * at_sea
+        if "global_radiation" in weather:
+            changed["global_radiation"] = weather["global_radiation"] * (1 + _SEA_GAIN * (1 - land))
+        return changed
+
+    return change
+
+
+def as_a_cell(station: Station, weather: Weather) -> Weather:
+    """As in a reanalysis: a smaller range, rain that is spread to the days beside it, and drizzle."""
+    rng = _random(station, "cell")
+    span = (weather["tmax"] - weather["tmin"]) * rng.uniform(0.7, 0.95, COPIES)
+    changed = _with_temperatures(weather, _mean(weather), span)
+    if "precip" in weather:
+        rain, spread = weather["precip"], rng.uniform(0.05, 0.4, COPIES)
+        usual = pd.DataFrame(rain).rolling(15, min_periods=1, center=True).mean().to_numpy()
+        drizzle = rng.gamma(0.4, 1, span.shape) * np.sqrt(np.maximum(usual, 0)) * rng.random(COPIES) ** 2
+        changed["precip"] = (
+            (1 - spread) * rain + spread * (_earlier(rain, 1) + _earlier(rain, -1)) / 2 + drizzle
+        )
+    return changed
