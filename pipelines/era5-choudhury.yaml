@@ -1,16 +1,14 @@
-# Choudhury's model on hourly ERA5 cloud, with ozone, water vapour, aerosol and a DEM from four other grids.
+# Choudhury's model on hourly ERA5 cloud, with ozone, water vapour, aerosol and a DEM from other grids.
 # The data folder is $GRIDRAD_DATA, or data/ beside this file.
 version: 1
 model: choudhury
 cloud: ${GRIDRAD_DATA:-data}/uk_may2018/era5_-7_-3_49.5_51.5_may_2018.nc#tcc
 elevation: ${GRIDRAD_DATA:-data}/uk_may2018/orog_land-rcm_uk_12km_osgb.nc
-# These three maps are synthetic. Put your own downloads in their place, such as ESA CCI ozone, ERA5 tcwv
-# and CAMS aod550: hourly, daily, monthly or climatological. NetCDF and GRIB files need no units or crs.
-ozone: synthetic/ozone.asc
-water_vapour: synthetic/water_vapour.asc
-aod550: synthetic/aod550.asc
-units: {ozone: DU, water_vapour: cm}
-crs: {ozone: "EPSG:4326", water_vapour: "EPSG:4326", aod550: "EPSG:4326"}
+# Monthly climatologies from NASA's MERRA-2 (Gelaro et al. 2017). ESA CCI ozone, ERA5 tcwv or CAMS aod550
+# serve too: hourly, daily or monthly.
+ozone: ${GRIDRAD_DATA:-data}/../reference/merra2_atmosphere_1deg.nc#ozone
+water_vapour: ${GRIDRAD_DATA:-data}/../reference/merra2_atmosphere_1deg.nc#water_vapour
+aod550: ${GRIDRAD_DATA:-data}/../reference/merra2_atmosphere_1deg.nc#aod550
 # ERA5's first and last local days may lack hours.
 start: 2018-05-02
 end: 2018-05-30

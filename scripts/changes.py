@@ -2,19 +2,25 @@
 
 import zlib
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 import pandas as pd
+import xarray as xr
+from scipy.ndimage import maximum_filter
 from scipy.signal import lfilter
 
 from gridrad.core.types import Array
+from gridrad.model import world
 from gridrad.physics.air import saturation_vapour_pressure
-from scripts.stations import Station, Weather
+from scripts.stations import DATA, Station, Weather
 
 Change = Callable[[Station, Weather], Weather]
 COPIES = 8
-_SEA_GAIN = 0.06
+_SEA_GAIN = 0.07
 """In NASA's SSE climatology, sea within 2 degrees of a coast is this much brighter than the land there."""
+_SEA_PULL = 0.5
+"""Half-way, so that a rainy climate still means a dull one."""
 _UNRELATED = 45
 """Days after which the weather has forgotten itself."""
 
@@ -102,13 +108,32 @@ def _sea_air(rng: np.random.Generator, shape: tuple[int, int]) -> tuple[Array, A
     def noise(memory: float) -> Array:
         return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=shape), axis=0)
 
-    windy = rng.uniform(0.2, 2.5, shape[1])  # about the change from day to day, degC
+    windy = 0.2 + 2.3 * rng.random(shape[1]) ** 1.5  # about the change from day to day, degC
     span = (
         rng.uniform(0.7, 1.3, shape[1])
         * (0.7 + windy)
         * np.exp(rng.uniform(0.25, 0.6, shape[1]) * noise(0.2))
     )
     return span, 1.6 * windy * noise(0.7), np.minimum(rng.uniform(0.75, 0.9, shape[1]) + 0.07 * noise(0.5), 1)
+
+
+@cache
+def _coastal_clearness() -> xr.DataArray:
+    """By month and latitude, that of the sea within 2 degrees of land in NASA's SSE climatology."""
+    clearness = xr.load_dataset(DATA / "reference" / "sse6_radiation_1deg.nc")["clearness"]
+    sea = world.is_sea(clearness["lat"].to_numpy()[:, None], clearness["lon"].to_numpy())
+    coastal = clearness.where(sea & maximum_filter(~sea, 5))
+    return coastal.mean("lon").rolling(lat=9, center=True, min_periods=1).mean().fillna(0.4)
+
+
+def _sea_light(station: Station, measured: Array, sea: Array) -> Array:
+    """The station's days as over a share of sea: brighter, and drawn to the coastal seas of its latitude."""
+    top = station.slab("observed", {"global_radiation": measured})["extraterrestrial_radiation"][:, 0]
+    ceiling, months = np.maximum(0.85 * top, 1e-3), station.table.index.month
+    share = np.clip(measured * (1 + _SEA_GAIN * sea) / ceiling, 0.01, 1)
+    own = pd.DataFrame(share).groupby(months).transform("mean").to_numpy().clip(0.1, 0.9)
+    at_sea = _coastal_clearness().sel(lat=station.lat, method="nearest").to_numpy()[months - 1, None] / 0.85
+    return ceiling * share ** (np.log(at_sea) / np.log(own)) ** (_SEA_PULL * sea)
 
 
 def partly_sea(least: float, most: float) -> Change:
@@ -128,7 +153,7 @@ def partly_sea(least: float, most: float) -> Change:
             at_sea = humidity * saturation_vapour_pressure(mixed)
             changed["vapour_pressure"] = land * changed["vapour_pressure"] + (1 - land) * at_sea
         if "global_radiation" in weather:
-            changed["global_radiation"] = weather["global_radiation"] * (1 + _SEA_GAIN * (1 - land))
+            changed["global_radiation"] = _sea_light(station, weather["global_radiation"], 1 - land)
         return changed
 
     return change
@@ -137,7 +162,7 @@ def partly_sea(least: float, most: float) -> Change:
 def as_a_cell(station: Station, weather: Weather) -> Weather:
     """As in a reanalysis: a smaller range, rain that is spread to the days beside it, and drizzle."""
     rng = _random(station, "cell")
-    span = (weather["tmax"] - weather["tmin"]) * rng.uniform(0.7, 0.95, COPIES)
+    span = (weather["tmax"] - weather["tmin"]) * rng.uniform(0.65, 0.92, COPIES)
     changed = _with_temperatures(weather, _mean(weather), span)
     if "precip" in weather:
         rain, spread = weather["precip"], rng.uniform(0.05, 0.4, COPIES)

@@ -2,7 +2,7 @@
 
     python -m scripts.crop_yields DATA/stations [models | diffuse]
 
-Needs dssattools and pcse.
+Needs dssattools and pcse. The fitted models run with the station's group left out of their fit.
 """
 
 import datetime as dt
@@ -23,6 +23,8 @@ from gridrad.crops.export import export
 from gridrad.crops.settings import ExportSettings
 from gridrad.model.table import DIFFUSE, MODELS
 from pipelines.yield_map import crop_models
+from scripts.left_out import refits
+from scripts.refit import in_use
 
 COLUMNS = {
     "tmax": ("tmax_c", "degC"),
@@ -88,7 +90,9 @@ def models(folder: Path) -> None:
     for label, (station, month, day) in MAIZE.items():
         weather, table = read(folder, station)
         years, yields = np.unique(table.index.year), {}
-        with tempfile.TemporaryDirectory() as scratch:
+        group = pd.read_csv(folder / "stations.csv", index_col="id").loc[station, "group"]
+        unseen = next(coefficients for groups, coefficients in refits() if group in groups)
+        with tempfile.TemporaryDirectory() as scratch, in_use(unseen):
             for model in ("observed", *names):
                 if all(group[0] in weather for group in MODELS[model].requires):
                     file, sowing = (

@@ -76,3 +76,23 @@ def typical_years(reference: Path) -> list[Station]:
         table = table.rename(columns=names).set_axis(pd.date_range("2001-01-01", periods=len(table)))
         found.append(Station(str(site), str(site), "", *table[["lat", "lon", "z"]].iloc[0], table))
     return found
+
+
+def tables(data: Path) -> dict[str, pd.DataFrame]:
+    scores = era5(data / "grids")
+    both = scores.pivot_table("bias", ["place", "inputs"], "edition", sort=False)
+    texts = both.apply(lambda row: f"{row[2]:+.0f} ({row[1]:+.0f})", axis=1).rename("bias").reset_index()
+    wide = texts.pivot_table("bias", "place", "inputs", "first", sort=False).fillna("")
+    covered = scores.query("edition == 2 and inputs == 'T'").set_index("place")["covered"]
+    wide["T: in interval, %"] = covered.round().astype(int)
+    years = []
+    for site in typical_years(data / "reference"):
+        row = {"site": site.name}
+        for label, inputs in (("T", T), ("cloud, T", ("cloud", *T))):
+            found = (
+                site.slab("auto", site.weather(inputs), edition=n)["global_radiation"].mean() for n in (2, 1)
+            )
+            new, old = (100 * (mean / site.table["global_radiation"].mean() - 1) for mean in found)
+            row[label] = f"{new:+.0f} ({old:+.0f})"
+        years.append(row)
+    return {"era5": wide.reset_index(), "typical_years": pd.DataFrame(years)}

@@ -2,7 +2,7 @@
 
     python -m scripts.refit
 
-rewrites gridrad/physics/coefficients.json from the stations in GRIDRAD_TEST_DATA, in about two minutes.
+rewrites gridrad/physics/coefficients.json from the stations in GRIDRAD_TEST_DATA, in about three minutes.
 Coefficients that were released must stay: docs/architecture.md says how to start a new edition.
 """
 
@@ -15,10 +15,12 @@ from dataclasses import asdict
 
 import numpy as np
 
+from gridrad.core.types import Array
 from gridrad.model.table import FITTED, MODELS
 from gridrad.physics.coefficients import COEFFICIENTS, FILE, Coefficients
 from scripts.fitting import clear_sky, shares
 from scripts.fitting.forms import FORMS
+from scripts.fitting.ordering import pairs
 from scripts.fitting.sampling import Sample, sample
 from scripts.fitting.training import train
 from scripts.stations import Station, everyone
@@ -51,7 +53,7 @@ class Fitter:
     def __init__(self, stations: Sequence[Station]) -> None:
         self._stations = stations
         self._clear_sky = clear_sky.fit()
-        self._samples: dict[str, Sample] = {}
+        self._samples: dict[str, tuple[Sample, Array | None]] = {}
 
     def without(self, groups: Collection[str] = ()) -> Coefficients:
         kept = [station for station in self._stations if station.group not in groups]
@@ -59,9 +61,10 @@ class Fitter:
             found.beams["observed"] = shares.observed_beam(kept)
             for model, form in FORMS.items():
                 if model in _STACKED or model not in self._samples:
-                    self._samples[model] = sample(model, form, self._stations)
-                days = self._samples[model].without(groups)
-                found.networks[model] = train(form, days, estimates=model in FITTED)
+                    ordered = pairs(model, form, self._stations) if model in FITTED else None
+                    self._samples[model] = sample(model, form, self._stations), ordered
+                days, ordered = self._samples[model]
+                found.networks[model] = train(form, days.without(groups), ordered)
             found.beams |= {model: shares.beam(model, kept) for model in MODELS if model != "observed"}
             return copy.copy(found)
 

@@ -1,15 +1,18 @@
 """Every model on the stations, with each station's group left out of whatever was fitted."""
 
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gridrad.core.types import Array
-from scripts.forms import HUMIDITY, TR, T
-from scripts.refit import Fitter, in_use
-from scripts.stations import Change, Station, monthly, pieces, shifted, unchanged
+from scripts import references
+from scripts.changes import Change, monthly, partly_sea, pieces, shifted, unchanged, unrelated_range, warmer
+from scripts.left_out import refits
+from scripts.refit import in_use
+from scripts.stations import HUMIDITY, TR, Station, T
 
 
 class Trial(NamedTuple):
@@ -23,10 +26,29 @@ class Trial(NamedTuple):
     change: Change = unchanged
     output: str = "global_radiation"
     diffuse: str | None = None
+    settings: Mapping[str, object] = MappingProxyType({})
 
 
 _S, _C, _G, _ALL = ("sunshine",), ("cloud",), ("global_radiation",), TR + HUMIDITY
-_CHANGES = {
+FIRST = {"edition": 1}
+OWN = {
+    "T": ("fitted_temperature", T, T),
+    "T, rain": ("fitted_rain", TR, TR),
+    "T, humidity": ("fitted_temperature", T + HUMIDITY, T + HUMIDITY),
+    "T, rain, humidity": ("fitted_rain", _ALL, _ALL),
+    "cloud": ("fitted_cloud", _C, _C),
+    "cloud, weather": ("fitted_cloud", _C, _C + _ALL),
+    "sunshine": ("fitted_sunshine", _S, _S),
+    "sunshine, weather": ("fitted_sunshine", _S, _S + _ALL),
+}
+_OTHERS = {
+    "T": ("MetSim", "hargreaves", "ritchie", "bristow_campbell", "thornton_running"),
+    "T, rain": ("MetSim", "thornton_running"),
+    "cloud": ("angstrom",),
+    "cloud, weather": ("choudhury", "supit"),
+    "sunshine": ("angstrom",),
+}
+_HABITS = {
     "as recorded": unchanged,
     "7-day series": pieces(7),
     "3-day series": pieces(3),
@@ -38,87 +60,89 @@ _CHANGES = {
     "monthly rain": monthly("precip"),
     "all monthly means": monthly(),
 }
-_SPLITS = (
-    ("observed", _G, None),
-    ("ritchie", T, None),
-    ("fitted_temperature", T, "collares_pereira"),
-    ("fitted_temperature", T, None),
-    ("fitted_rain", TR, "collares_pereira"),
-    ("fitted_rain", TR, None),
-    ("fitted_sunshine", _S, "collares_pereira"),
-    ("fitted_sunshine", _S, None),
-)
+_ADDED = {
+    "nothing": unchanged,
+    "SSE as climatology": references.sse,
+    "MERRA-2 aerosol": references.merra2("aod550"),
+    "all of MERRA-2": references.merra2("aod550", "ozone", "water_vapour", "albedo"),
+    "Linke turbidity": references.linke,
+}
+_FOUR = ("T", "T, rain", "cloud, weather", "sunshine, weather")
+_RANGES = {"its own": unchanged, "the sea's": partly_sea(0, 0.2), "of unrelated days": unrelated_range}
+_SPLITS = (("observed", _G), ("fitted_temperature", T), ("fitted_rain", TR), ("fitted_sunshine", _S))
+_DIFFUSE = "diffuse_radiation"
+
+
+def _own(table: str, inputs: str, label: str = "", **options: object) -> Trial:
+    model, needs, given = OWN[inputs]
+    return Trial(table, model, label or inputs, needs, given, **options)
+
 
 TRIALS = [
     *(
-        Trial("main", m, "T", T, T)
-        for m in ("hargreaves", "ritchie", "bristow_campbell", "fitted_temperature")
+        trial
+        for label, (_, needs, inputs) in OWN.items()
+        for trial in (
+            _own("main", label),
+            _own("first", label, settings=FIRST),
+            *(Trial("main", model, label, needs, inputs) for model in _OTHERS.get(label, ())),
+        )
     ),
-    *(Trial("main", m, "T; rain if any", T, TR) for m in ("MetSim", "thornton_running", "auto")),
-    Trial("main", "auto", "T; rain, humidity if any", T, _ALL),
-    *(Trial("main", m, "T, rain", TR, TR) for m in ("MetSim", "thornton_running", "fitted_rain")),
-    *(Trial("main", m, "cloud", _C, _C) for m in ("angstrom", "fitted_cloud")),
-    *(
-        Trial("main", m, "cloud; T, rain, humidity if any", _C, _C + _ALL)
-        for m in ("choudhury", "supit", "fitted_cloud")
-    ),
-    *(Trial("main", m, "sunshine", _S, _S) for m in ("angstrom", "fitted_sunshine")),
-    Trial("main", "fitted_sunshine", "sunshine; T, rain, humidity if any", _S, _S + _ALL),
     *(
         Trial("habits", model, label, TR, TR, change)
-        for label, change in _CHANGES.items()
+        for label, change in _HABITS.items()
         for model in ("ritchie", "thornton_running", "fitted_temperature", "fitted_rain")
     ),
+    *(_own("added", inputs, label, change=change) for label, change in _ADDED.items() for inputs in _FOUR),
+    *(_own("warmer", inputs, change=warmer(4)) for inputs in _FOUR),
+    *(_own("interpolated", inputs, change=monthly(interpolated=True)) for inputs in _FOUR),
     *(
-        Trial("monthly_cloud", m, "monthly cloud", _C, _C, monthly())
-        for m in ("angstrom", "choudhury", "fitted_cloud")
+        Trial("ranges", f"fitted_{sky[0]}", label, sky + T, sky + T * (label != "none"), change)
+        for label, change in {"none": unchanged, **_RANGES}.items()
+        for sky in (_C, _S)
     ),
     *(
-        Trial(
-            "diffuse", model, diffuse or "default", needs, needs, output="diffuse_radiation", diffuse=diffuse
-        )
-        for model, needs, diffuse in _SPLITS
+        Trial("diffuse", model, label, needs, needs, output=_DIFFUSE, **options)
+        for model, needs in _SPLITS
+        for label, options in (("edition 1", {"settings": FIRST}), ("sky", {"diffuse": "sky"}))
     ),
     *(
-        Trial("par", model, "default", needs, needs, output="par_photons")
-        for model, needs in (("observed", _G), ("ritchie", T), ("fitted_temperature", T), ("fitted_rain", TR))
+        Trial("par", model, label, needs, needs, output="par_photons", settings=settings)
+        for model, needs in _SPLITS[1:3]
+        for label, settings in (("edition 1", FIRST), ("edition 2", {}))
     ),
 ]
 
 
 def score(trial: Trial, station: Station, metsim: Mapping[str, pd.DataFrame]) -> dict[str, float]:
-    measured = (
-        station.table[[trial.output]]
-        .where(station.table[list(trial.needs)].notna().all(axis=1), axis=0)
-        .to_numpy()
-    )
+    measured = np.where(station.known(trial.needs), station.table[trial.output], np.nan)[:, None]
     if trial.model == "MetSim":
-        return _errors(metsim[station.name][[trial.output]].to_numpy() - measured)
-    slab = station.slab(
-        trial.model, trial.change(station, station.weather(trial.inputs)), diffuse=trial.diffuse
-    )
+        return _errors(metsim[station.name][[trial.output]].to_numpy(), measured)
+    weather = trial.change(station, station.weather(trial.inputs))
+    slab = station.slab(trial.model, weather, diffuse=trial.diffuse, **trial.settings)
     with np.errstate(all="ignore"):
-        error = slab[trial.output][:, 0] - measured
+        found = slab[trial.output][:, 0]
         if trial.output != "global_radiation":
-            return _errors(error) | {"mean": float(measured[np.isfinite(error)].mean())}
+            return _errors(found, measured)
         low, high = (slab[f"global_radiation_{end}"][:, 0] for end in ("lower", "upper"))
-    return _errors(error) | {
-        "covered": 100 * ((low <= measured) & (measured <= high))[np.isfinite(error)].mean()
-    }
+    inside = ((low <= measured) & (measured <= high))[np.isfinite(found + measured)]
+    return _errors(found, measured) | {"covered": 100 * inside.mean()}
 
 
-def _errors(error: Array) -> dict[str, float]:
-    bias = float(np.nanmean(error))
-    return {"rmse": float(np.sqrt(np.nanmean(error**2))), "bias": bias, "absolute_bias": abs(bias)}
+def _errors(found: Array, measured: Array) -> dict[str, float]:
+    known = np.isfinite(found + measured)
+    error, mean = (found - measured)[known], np.broadcast_to(measured, known.shape)[known].mean()
+    bias = float(error.mean())
+    return {"rmse": float(np.sqrt(np.mean(error**2))), "bias": bias, "absolute_bias": abs(bias), "mean": mean}
 
 
 def left_out(stations: Sequence[Station], metsim: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row of scores for each trial and station."""
-    fitter, rows = Fitter(stations), []
-    for group in dict.fromkeys(station.group for station in stations):
-        with in_use(fitter.without(group)):
-            for station in (station for station in stations if station.group == group):
-                place = {"elevation": station.elevation, "group": group, "climate": station.climate}
+    rows = []
+    for groups, coefficients in refits():
+        with in_use(coefficients):
+            for station in (station for station in stations if station.group in groups):
+                place = {"station": station.name, "group": station.group, "climate": station.climate}
                 rows += [
                     {"table": t.table, "model": t.model, "label": t.label, "order": order, **place}
                     | score(t, station, metsim)

@@ -17,6 +17,7 @@ from gridrad.batch.settings import JobSettings
 from gridrad.batch.stores import Target, find_targets
 from gridrad.batch.summary import Summary, describe_plan
 from gridrad.batch.threads import check_wanted
+from gridrad.core import gaps
 from gridrad.core.cube import Block
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
@@ -35,10 +36,12 @@ TEMPORARY = ".gridrad-unfinished-"
 def compute_block(produce: Producer, targets: Sequence[Target], flagged: bool, block: Block) -> None:
     revisit = any(target.action in ("resume", "extend") for target in targets)
     writer = BlockWriter([t.store for t in targets], block, revisit=revisit, flagged=flagged)
-    for steps, values in produce(block):
-        check_wanted()
-        writer.put(steps, values)
+    with gaps.gathered() as gappy:
+        for steps, values in produce(block):
+            check_wanted()
+            writer.put(steps, values)
     writer.close()
+    writer.tally.gaps = sorted(gappy)
     for target, chunks in zip(targets, writer.written, strict=True):
         target.ledger.note(block, writer.tally, chunks)
 
@@ -48,12 +51,22 @@ def execute(
 ) -> Summary:
     """Write whatever of the job's outputs is not written yet."""
     began = time.perf_counter()
-    job = replace(job, cube=replace(job.cube, precision=precision_step(settings.precision)))
-    record = Provenance.of(job)
-    job = replace(job, cube=replace(job.cube, attrs={**job.cube.attrs, **record.attrs()}))
-    run = _Run(job, record, settings, extend, progress or Progress())
+    run = _Run(*recorded(job, settings), settings, extend, progress or Progress())
     summary = run.dry() if settings.dry_run else run.carry_out()
     return replace(summary, seconds=time.perf_counter() - began)
+
+
+def recorded(job: Job, settings: JobSettings) -> tuple[Job, Provenance]:
+    """The job with its precision, and with its record among its attributes."""
+    job = replace(job, cube=replace(job.cube, precision=precision_step(settings.precision)))
+    record = Provenance.of(job)
+    return replace(job, cube=replace(job.cube, attrs={**job.cube.attrs, **record.attrs()})), record
+
+
+def temporary_store(templates: Sequence[str]) -> str:
+    first = templates[0] if templates else absolute("dry run")
+    folder = split(stac.collection_path(first))[0]
+    return folder.join(TEMPORARY + digest(first[len(folder.path) :]))
 
 
 class _Run:
@@ -63,12 +76,9 @@ class _Run:
         self, job: Job, record: Provenance, settings: JobSettings, extend: bool, progress: Progress
     ) -> None:
         self.job, self.settings, self.progress = job, settings, progress
-        stores, templates = _sort_outputs(settings, extend)
+        stores, templates = sort_outputs(settings, extend=extend)
         self.temporary = not stores
-        if self.temporary:
-            first = templates[0] if templates else absolute("dry run")
-            folder = split(stac.collection_path(first))[0]
-            stores = [folder.join(TEMPORARY + digest(first[len(folder.path) :]))]
+        stores = stores or [temporary_store(templates)]
         self.plan, self.targets = find_targets(stores, job, record, settings, extend=extend)
         redo = settings.overwrite and not settings.part and self.targets[0].action in ("create", "replace")
         self.series = [FileSeries.plan(template, job, record, redo=redo) for template in templates]
@@ -105,7 +115,18 @@ class _Run:
         units = {name: variable.units or "" for name, variable in cube.variables.items()}
         ranges = {name: tally.ranges[name] for name in cube.variables if name in tally.ranges}
         paths = tuple(map(public, outputs))
-        return Summary(paths, complete, ranges, units, tally.flags, blocks, len(self.plan), files, plan=plan)
+        return Summary(
+            paths,
+            complete,
+            ranges,
+            units,
+            tally.flags,
+            blocks,
+            len(self.plan),
+            files,
+            plan=plan,
+            gaps=tuple(tally.gaps),
+        )
 
     def dry(self) -> Summary:
         stores = [] if self.temporary else [(t.store.folder.path, t.action) for t in self.targets]
@@ -208,7 +229,7 @@ def _needed_steps(plan: Plan, files: Sequence[FileTask]) -> set[int]:
     return {first for start, stop in spans for first in range(start, stop, size)}
 
 
-def _sort_outputs(settings: JobSettings, extend: bool) -> tuple[list[str], list[str]]:
+def sort_outputs(settings: JobSettings, *, extend: bool = False) -> tuple[list[str], list[str]]:
     """The zarr stores, and the templates of files."""
     if not settings.output and not settings.dry_run:
         raise GridradError("There is nowhere to write. Give an output, as in -o radiation.zarr.")

@@ -134,7 +134,7 @@ class Ledger:
         }
         if tally is not None:
             for name in whole:
-                tally.merge(Tally(notes[name]["ranges"], notes[name]["flags"]))
+                tally.merge(Tally(notes[name]["ranges"], notes[name]["flags"], notes[name].get("gaps", [])))
         return [block for block in blocks if self._name(block) not in whole]
 
     def unnoted(self, blocks: Iterable[Block]) -> int:

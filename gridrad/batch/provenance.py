@@ -14,7 +14,7 @@ from gridrad.core.fields import Source
 from gridrad.core.remote import public
 from gridrad.core.text import as_json, digest
 
-_ELSEWHERE = {"start", "end", "folder", "catalog"}
+_ELSEWHERE = {"start", "end", "folder", "catalog", "without"}
 """Settings whose effect is compared instead: the period and the sources."""
 
 

@@ -33,6 +33,7 @@ class Summary:
     plan: str = ""
     """What a dry run found."""
     method: str = ""
+    gaps: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         lines = [self.plan or self._headline()]
@@ -48,6 +49,7 @@ class Summary:
         if self.complete and (self.ranges or self.flags):
             counts = ", ".join(f"{name} {count:,}" for name, count in sorted(self.flags.items()))
             lines += [f"Flags: {counts}"] if counts else []
+        lines += [f"Inputs with gaps: {', '.join(self.gaps)}"] if self.gaps else []
         lines += [f"Default for {name}: {text}" for name, text in self.defaults.items()]
         return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
 

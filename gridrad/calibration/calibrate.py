@@ -135,6 +135,7 @@ def fit_and_score(
         tuple(recipe.inputs),
         spread,
         [_record(each) for each in comparisons],
+        edition=recipe.edition.number,
     )
     between = [each for each in comparisons if each.left_out == word]
     untested = [each for each in between if each.before.rmse == each.after.rmse]

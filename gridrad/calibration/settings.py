@@ -2,11 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field
 
-from gridrad.core.errors import suggest
 from gridrad.core.settings import Flag, Listed, Section, Text
-from gridrad.core.variables import INPUTS
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
 from gridrad.model.settings import ModelSettings
 from gridrad.stations.settings import MeasurementSettings, each
@@ -24,18 +22,6 @@ class FitSettings(Section):
         Annotated[float, Field(ge=1, le=12_000)] | None,
         Flag("The distance beyond which a station has no effect (default 500).", "KM"),
     ] = None
-    without: Annotated[
-        tuple[Text, ...], Listed, Flag("Inputs of the tables that your runs will lack.", "A,B", repeat=True)
-    ] = ()
-
-    @field_validator("without")
-    @classmethod
-    def _known_inputs(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        names = tuple(name.replace("-", "_") for name in names)
-        for name in names:
-            if name not in INPUTS:
-                raise ValueError(f"'{name}' is not an input. {suggest(name, INPUTS)}")
-        return names
 
 
 class CalibrateSettings(WeatherSettings, ModelSettings, FitSettings, MeasurementSettings):

@@ -119,6 +119,7 @@ _LONG_NAMES = {
     "wind": r"wind speed",
 }
 _ACCEPTED = {
+    "climatology": (("climatology",), ("global_radiation",)),
     "tmax": (("tmax",), ("temperature", "mean_temperature")),
     "tmin": (("tmin",), ("temperature", "mean_temperature")),
     "vapour_pressure": (("vapour_pressure",), ("dew_point",), ("specific_humidity",), ("relative_humidity",)),

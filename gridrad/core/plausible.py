@@ -192,7 +192,7 @@ def check_brightness(ratio: Array, dates: int, *, origin: str, conversion: Conve
     warn(
         f"{origin} never exceeds {brightest:.0%} of the radiation above the atmosphere if its unit is "
         f"'{conversion.units}', as if every day were overcast. If it is in another, state that, as in "
-        f"{_units_flag('global_radiation', FLUX if watts else 'kWh m-2 d-1')}."
+        f"{_units_flag(conversion.name, FLUX if watts else 'kWh m-2 d-1')}."
     )
 
 

@@ -36,6 +36,7 @@ INPUTS: Mapping[str, Input] = {
     "albedo": Input("1", "ground albedo", 0, 1),
     "cloud_optical_depth": Input("1", "cloud optical depth", 0, 500),
     "global_radiation": Input(FLUX, "observed global radiation", 0, 50),
+    "climatology": Input(FLUX, "monthly mean global radiation, to anchor the level", 0, 50),
     "wind": Input("m s-1", "wind speed, only passed on to crop models", 0, 120),
 }
 

@@ -12,7 +12,7 @@ from gridrad.core.fields import Field
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
 from gridrad.crops.settings import ExportSettings
-from gridrad.inputs.place.crop import crop
+from gridrad.inputs.cropping import cropped
 from gridrad.inputs.place.extent import nearest_cells
 from gridrad.stations.places import Place, read_places
 
@@ -67,7 +67,7 @@ class Selection:
     @classmethod
     def of(cls, whole: Grid, settings: ExportSettings) -> "Selection":
         if settings.points is None:
-            return cls(whole, *crop(whole, settings.bbox, settings.mask))
+            return cls(whole, *cropped(whole, settings.bbox, settings.mask))
         if settings.bbox or settings.mask:
             raise GridradError("--points already says where. Drop --bbox and --mask.")
         places, by_cell = read_places(settings.points), defaultdict(list)

@@ -18,9 +18,9 @@ from gridrad.core.variables import INPUTS
 from gridrad.generator.generated import GLOBAL, Modelled, OnDays
 from gridrad.generator.settings import GenerateSettings
 from gridrad.inputs.catalog_folder import resolve_catalog
+from gridrad.inputs.cropping import cropped
 from gridrad.inputs.open.files import split
 from gridrad.inputs.open.stamping import polygon_source
-from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.extent import nearest_cells, points_grid
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
@@ -181,7 +181,7 @@ def _of_output(path: str, settings: GenerateSettings) -> Learnt:
         )
     grid, mask = _points(settings), None
     if grid is None:
-        grid, mask = crop(stored.grid, settings.bbox, settings.mask)
+        grid, mask = cropped(stored.grid, settings.bbox, settings.mask)
     elif not (inside := nearest_cells(stored.grid, *(v[:, 0] for v in grid.latlon()))[2]).all():
         raise GridradError(
             f"{settings.points}: '{grid.y[np.argmin(inside)]}' lies outside {shown}. Remove it."

@@ -18,6 +18,7 @@ DRIVERS = (("tmax", "tmin"), ("cloud",), ("sunshine",), ("global_radiation",))
 
 def resolve_catalog(settings: W) -> W:
     """The settings with every input that is not set filled in from the catalog's folder."""
+    settings = settings.model_copy(update=dict.fromkeys(settings.without))
     if settings.catalog is None:
         if settings.folder is not None:
             raise GridradError(
@@ -32,7 +33,7 @@ def resolve_catalog(settings: W) -> W:
             raise GridradError(f"Name the folder that holds the files: --catalog {settings.catalog} FOLDER.")
         return settings
     # A product's pressure belongs to its own coarse terrain, and would displace the user's.
-    skipped = given | {"pressure"} if "elevation" in given else given
+    skipped = {*given, *settings.without, *["pressure"] * ("elevation" in given)}
     found = sources_in(catalog, settings.folder, [name for name in catalog.inputs if name not in skipped])
     if not found and not given & catalog.inputs.keys():
         looked = [
@@ -79,7 +80,9 @@ def catalog_notes(catalog: Catalog, settings: WeatherSettings) -> list[str]:
     """What the user should know of the inputs that a catalog keeps for those who ask."""
     if settings.folder is None:
         return []
-    optional = [name for name, entry in catalog.inputs.items() if entry.on_request]
+    optional = [
+        name for name, entry in catalog.inputs.items() if entry.on_request and name not in settings.without
+    ]
     notes = []
     for name, source in sources_in(catalog, settings.folder, optional).items():
         what = f"{catalog.title}'s own {name.replace('_', ' ')}"

@@ -52,7 +52,12 @@ class Request:
 
     @property
     def slow(self) -> bool:
-        return self.name in SLOW or self.key.startswith("param.")
+        return self.name in (*SLOW, "climatology") or self.key.startswith("param.")
+
+    @property
+    def timeless(self) -> bool:
+        """Of a dated source, the first record stands for all time."""
+        return self.name == "elevation" or self.key == "mask"
 
     @property
     def may_be_undated(self) -> bool:

@@ -40,7 +40,7 @@ def _per_input(value: Any) -> Any:
             pairs.append((match[1], match[2]) if match else (EVERY, item))
     result: dict[str, Any] = {}
     for name, item in pairs:
-        key = _known_input(name, (EVERY, "grid"))
+        key = _known_input(name, (EVERY, "grid", "mask"))
         if result.setdefault(key, as_text(item)) != as_text(item):
             raise ValueError(f"it is given twice for {key}; keep one, or write INPUT=VALUE")
     return result
@@ -75,6 +75,7 @@ class InputSettings(Section):
     albedo: Annotated[SourceValue | None, _input("albedo")] = None
     cloud_optical_depth: Annotated[SourceValue | None, _input("cloud_optical_depth")] = None
     global_radiation: Annotated[SourceValue | None, _input("global_radiation")] = None
+    climatology: Annotated[SourceValue | None, _input("climatology")] = None
     wind: Annotated[SourceValue | None, _input("wind")] = None
 
 
@@ -85,6 +86,11 @@ class ReadingSettings(Section):
     folder: Annotated[
         Text | None, Flag("The folder in which the catalog looks for its files.", "DIR", path=True)
     ] = None
+    without: Annotated[
+        tuple[Text, ...],
+        Listed,
+        Flag("Inputs to leave out, of a catalog, a pipeline or station tables.", "A,B", repeat=True),
+    ] = ()
     units: Annotated[
         dict[str, Text], Pairs, Flag("The unit of an input, as in tmax=K.", "INPUT=UNIT", repeat=True)
     ] = Field(default_factory=dict)
@@ -140,6 +146,15 @@ class ReadingSettings(Section):
         Flag("Make days from hourly data at this offset from UTC (default: local solar time).", "HOURS"),
     ] = None
 
+    @field_validator("without")
+    @classmethod
+    def _known_inputs(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        names = tuple(name.replace("-", "_") for name in names)
+        for name in names:
+            if name not in INPUTS:
+                raise ValueError(f"'{name}' is not an input. {suggest(name, INPUTS)}")
+        return names
+
     @field_validator("units")
     @classmethod
     def _units_of_inputs(cls, value: dict[str, str]) -> dict[str, str]:
@@ -157,7 +172,11 @@ class ExtentSettings(Section):
     ] = None
     mask: Annotated[
         Text | None,
-        Flag("Polygons (Shapefile, GeoPackage or GeoJSON); cells outside are left out.", "FILE", path=True),
+        Flag(
+            "The cells to keep: polygons (Shapefile, GeoPackage, GeoJSON), or a raster such as lsm.",
+            "FILE",
+            path=True,
+        ),
     ] = None
     grid: Annotated[Text | None, Flag("Compute on this file's grid.", "FILE", path=True)] = None
 

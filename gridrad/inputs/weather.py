@@ -19,6 +19,7 @@ from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import load_catalog
 from gridrad.inputs.catalog_folder import catalog_notes
 from gridrad.inputs.check import checks
+from gridrad.inputs.cropping import cropped
 from gridrad.inputs.date.dated import Dated
 from gridrad.inputs.date.text import DAY
 from gridrad.inputs.days.assemble import Daily, own_steps, to_days, units_of
@@ -28,7 +29,6 @@ from gridrad.inputs.humidity import from_relative, from_specific_at
 from gridrad.inputs.open.files import split
 from gridrad.inputs.open.stamping import polygon_source
 from gridrad.inputs.period import days_of_run
-from gridrad.inputs.place.crop import crop
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.request import Request
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
@@ -180,7 +180,7 @@ def _grid(
         grid = next(found[name].grid for name in ("tmax", "tmin", *main, *found) if name in found)
     else:
         raise GridradError("No input is a file, so nothing says where the cells are. Add --grid FILE.")
-    grid, mask = crop(grid, settings.bbox, settings.mask)
+    grid, mask = cropped(grid, settings.bbox, settings.mask, blank)
     if settings.mask is not None:
         sources["mask"] = polygon_source(settings.mask)
     return grid, mask
@@ -197,6 +197,10 @@ def _check_selection(settings: WeatherSettings, found: Mapping[str, Dated]) -> N
 
 def _constant(name: str, value: float, units: str | None) -> tuple[str, Field]:
     origin = f"--{name.replace('_', '-')} {value:g}"
+    if name == "climatology":
+        raise GridradError(
+            f"{origin} is one number, which has no seasons. Give a file of twelve monthly maps."
+        )
     convert = conversion(name, units or INPUTS[name].units, origin=origin)
     spec, number = spec_of(convert.name), float(convert(np.float64(value)))
     if not spec.low <= number <= spec.high:

@@ -23,13 +23,13 @@ from gridrad.core.types import Array
 from gridrad.core.units import Conversion
 from gridrad.core.variables import INPUTS, OUTPUTS, Variable
 from gridrad.inputs.choose.candidates import RASTER, candidates_in
+from gridrad.inputs.cropping import cropped
 from gridrad.inputs.date.reader import Reader
 from gridrad.inputs.date.records import Records, arrange
 from gridrad.inputs.open.files import expand, split
 from gridrad.inputs.open.opening import open_file
 from gridrad.inputs.open.stamping import stamp
 from gridrad.inputs.place.axes import Located, find_grid
-from gridrad.inputs.place.crop import crop
 from gridrad.inputs.place.matching import same_grid
 from gridrad.inputs.regrid.onto import onto
 from gridrad.inputs.rewording import reworded
@@ -79,7 +79,7 @@ class Stack:
         """The part within a box and within a file's polygons."""
         if bbox is None and mask_path is None:
             return self
-        grid, mask = crop(self.grid, bbox, mask_path)
+        grid, mask = cropped(self.grid, bbox, mask_path)
         fields = [onto(field, self.grid, grid, origin=self.source.text).field for field in self.fields]
         return replace(
             self, grid=grid, fields=tuple(Derived(np.multiply, (f, mask)) if mask else f for f in fields)

@@ -6,27 +6,24 @@ from gridrad.core.remote import public
 from gridrad.core.text import as_json
 from gridrad.model.recipe import Recipe
 from gridrad.model.settings import ModelSettings
+from gridrad.model.table import FITTED
 
 
 def model_record(recipe: Recipe) -> dict[str, Any]:
     """The model settings, with what ``auto`` and the defaults came to."""
     own = recipe.settings.model_dump(
-        include=set(ModelSettings.model_fields) - {"param", "preset"}, exclude_defaults=True, mode="json"
+        include=set(ModelSettings.model_fields) - {"param", "preset", "edition"},
+        exclude_defaults=True,
+        mode="json",
     )
     params = {
         name: public(value) if isinstance(value, str) else "a DataArray" if name in recipe.maps else value
         for name, value in recipe.params.items()
         if value is not None
     }
-    # A store must never be finished with other coefficients than it was begun with.
-    fitted = (
-        recipe.diffuse == "auto"
-        or any(name.startswith("fitted_") for name in recipe.models)
-        or any(name.endswith(("_lower", "_upper")) for name in recipe.settings.variables)
-    )
     return {
         **own,
-        **({"coefficients": recipe.edition.coefficients} if fitted else {}),
+        **_edition_record(recipe),
         "model": recipe.settings.model,
         "models": recipe.models,
         "diffuse": recipe.diffuse,
@@ -35,8 +32,30 @@ def model_record(recipe: Recipe) -> dict[str, Any]:
     }
 
 
+def _edition_record(recipe: Recipe) -> dict[str, Any]:
+    """A store must never be finished with other coefficients than it was begun with.
+
+    The first edition's records name no edition, and its coefficients only where they act.
+    """
+    edition = recipe.edition
+    if edition.number > 1:
+        return {"edition": edition.number, "coefficients": edition.coefficients}
+    acting = not FITTED.isdisjoint(recipe.models) or any(
+        name.endswith(("_lower", "_upper")) for name in recipe.settings.variables
+    )
+    return {"coefficients": edition.coefficients} if acting else {}
+
+
+def edition_attrs(recipe: Recipe) -> dict[str, str]:
+    return {
+        "gridrad_edition": str(recipe.edition.number),
+        "gridrad_coefficients": recipe.edition.coefficients,
+    }
+
+
 def model_attrs(recipe: Recipe) -> dict[str, str]:
     return {
         "source": f"gridrad, with {', then '.join(recipe.models)}; diffuse by {recipe.diffuse}",
         "gridrad_defaults": as_json(recipe.defaults),
+        **edition_attrs(recipe),
     }

@@ -7,7 +7,7 @@ from gridrad.core.text import digest
 from gridrad.model.first_edition import table as first
 from gridrad.model.first_edition.coefficients import COEFFICIENTS as FIRST_COEFFICIENTS
 from gridrad.model.method import Method
-from gridrad.model.table import BY_SKY, DIFFUSE, FITTED, MODELS
+from gridrad.model.table import BY_SKY, FITTED, MODELS
 from gridrad.physics.coefficients import COEFFICIENTS
 
 PHOTONS_PER_MJ_OF_PAR = 4.57
@@ -20,7 +20,8 @@ class Edition:
     coefficients: str
     """Their hash."""
     models: Mapping[str, Method]
-    diffuse: Mapping[str, Method]
+    lacks: frozenset[str]
+    """The diffuse methods and inputs that came later."""
     own_split: frozenset[str]
     """The models for which the diffuse method ``auto`` is not plain Collares-Pereira."""
     defaults: Mapping[str, float]
@@ -32,7 +33,7 @@ _PAR = {
     "par_fraction": round(COEFFICIENTS.photons_per_mj / PHOTONS_PER_MJ_OF_PAR, 4),
 }
 EDITIONS: Mapping[int, Edition] = {
-    1: Edition(1, digest(FIRST_COEFFICIENTS), first.MODELS, first.DIFFUSE, FITTED, {}),
-    2: Edition(2, digest(asdict(COEFFICIENTS)), MODELS, DIFFUSE, BY_SKY, _PAR),
+    1: Edition(1, digest(FIRST_COEFFICIENTS), first.MODELS, frozenset({"sky", "climatology"}), FITTED, {}),
+    2: Edition(2, digest(asdict(COEFFICIENTS)), MODELS, frozenset(), BY_SKY, _PAR),
 }
 LATEST = max(EDITIONS)

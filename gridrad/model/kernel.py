@@ -1,16 +1,20 @@
 """One fused float32 pass over a tile: inputs in, every requested output out."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridrad.core.fields import Field
 from gridrad.core.types import Array
 from gridrad.core.variables import OUTPUTS
+from gridrad.model.feed import Feed, Piece
 from gridrad.model.first_edition import predictors as first_predictors
 from gridrad.model.first_edition import terms as first_terms
-from gridrad.model.needs import WITHOUT_WEATHER
+from gridrad.model.needs import ANCHOR_REACH, WITHOUT_WEATHER
 from gridrad.model.slab import Series, Slab, Terms
 from gridrad.model.terms import (
+    anchor,
     atmosphere,
     balance,
     bands,
@@ -25,16 +29,37 @@ from gridrad.model.tile import Tile
 
 Values = Mapping[str, Array]
 
-_FAMILIES = (atmosphere, weather, sky, predictors, fitted, outside, radiation, balance, bands)
+_FAMILIES = (atmosphere, weather, sky, predictors, fitted, outside, anchor, radiation, balance, bands)
 _TERMS = {name: term for family in _FAMILIES for name, term in family.TERMS.items()}
 _EDITIONS: Mapping[int, tuple[Terms, Series]] = {
     1: ({**_TERMS, **first_terms.TERMS}, {**weather.DAILY_SERIES, **first_predictors.DAILY_SERIES}),
-    2: (_TERMS, {**weather.DAILY_SERIES, **predictors.DAILY_SERIES}),
+    2: (_TERMS, {**weather.DAILY_SERIES, **predictors.DAILY_SERIES, **anchor.DAILY_SERIES}),
 }
 """The terms, and the series: functions of inputs alone, which a slab can also give on other days."""
 
 
+@dataclass(frozen=True)
+class _Unanchored(Field):
+    """What a tile's models estimate without the climatology, on any days."""
+
+    tile: Tile
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        recipe = self.tile.recipe
+        models = tuple(name for name in recipe.models if name != "observed")
+        plain = replace(recipe, models=models, provided=recipe.provided - {"climatology"})
+        found = np.full((len(days), *self.tile.shape), np.nan, np.float32)
+        for part, values in compute(
+            self.tile.on(days, replace(self.tile.bound, recipe=plain)), ["global_radiation"]
+        ):
+            found[part] = values["global_radiation"]
+        return found
+
+
 def slab_of(tile: Tile, days: range) -> Slab:
+    if tile.recipe.anchored and anchor.UNANCHORED not in tile.feeds:
+        context = ANCHOR_REACH, ANCHOR_REACH
+        tile.feeds[anchor.UNANCHORED] = Feed(_Unanchored(tile), tile.window, tile.piece_days, context, Piece)
     return Slab(tile, days, *_EDITIONS[tile.recipe.edition.number])
 
 

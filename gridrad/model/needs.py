@@ -74,6 +74,14 @@ WITHOUT_WEATHER = frozenset(
 """Outputs that have a value even where no model has input."""
 
 
+ANCHOR_REACH = 30
+"""Days on either side."""
+ANCHOR = Needs(
+    optional=(*CLEAR_SKY, ("climatology",)),
+    parameters={"climatology_weight": Parameter(0.5, 0, 1, "how far the level moves to the climatology")},
+)
+
+
 def output_needs(settings: ModelSettings) -> list[Needs]:
     """Those of the outputs asked for, and of the PAR method."""
     needs = [OUTPUT_NEEDS[name] for name in settings.variables if name in OUTPUT_NEEDS]

@@ -34,7 +34,8 @@ class Radiation:
 
     @property
     def cell_bytes(self) -> int:
-        """Up to three pieces of each input, the running mean, and a slab's terms."""
+        """Up to three pieces of each input, the running means, and a slab's terms."""
         bound = self.bound
         pieces = sum(3 if any(context) else 2 for context in bound.recipe.inputs.values())
-        return 4 * ((pieces + len(bound.maps)) * bound.piece_days + 200)
+        passes = 2 if bound.recipe.anchored else 1
+        return 4 * passes * ((pieces + len(bound.maps)) * bound.piece_days + 500)

@@ -10,7 +10,7 @@ from gridrad.core.errors import GridradError, suggest
 from gridrad.core.variables import OUTPUTS, Variable
 from gridrad.model.editions import EDITIONS, LATEST, Edition
 from gridrad.model.method import Alternatives, Method, Needs, Parameter
-from gridrad.model.needs import OUTPUT_NEEDS, STAND_INS, output_needs, shared_parameters
+from gridrad.model.needs import ANCHOR, ANCHOR_REACH, OUTPUT_NEEDS, STAND_INS, output_needs, shared_parameters
 from gridrad.model.presets import PRESETS
 from gridrad.model.settings import ModelSettings
 from gridrad.model.table import AUTO, DEFAULT_DIFFUSE, DIFFUSE, FITTED, MODELS
@@ -42,7 +42,12 @@ class Recipe:
     @property
     def parameters(self) -> dict[str, Parameter]:
         """By ``model.name``, ``diffuse.method.name``, or the bare name of a shared parameter."""
-        return _parameters(self.methods, self.settings)
+        return _parameters(self.methods, self.settings, self.provided)
+
+    @property
+    def anchored(self) -> bool:
+        """Whether a climatology pulls on an estimate."""
+        return _is_anchored(self.models, self.provided)
 
     @property
     def maps(self) -> dict[str, Any]:
@@ -59,6 +64,7 @@ class Recipe:
     def _needs(self) -> Iterator[Needs]:
         yield from self.methods.values()
         yield from self.extra
+        yield from [ANCHOR] * self.anchored
         yield from output_needs(self.settings)
 
     @property
@@ -67,7 +73,11 @@ class Recipe:
         needs = list(self._needs())
         names = {name for m in needs for group in (*m.requires, *m.optional) for name in self.at_hand(group)}
         spans = {name: [m.context.get(name, (0, 0)) for m in needs] for name in sorted(names)}
-        return {name: (max(b for b, _ in span), max(a for _, a in span)) for name, span in spans.items()}
+        more = ANCHOR_REACH * self.anchored
+        return {
+            name: (max(b for b, _ in span) + more, max(a for _, a in span) + more)
+            for name, span in spans.items()
+        }
 
     @property
     def context(self) -> tuple[int, int]:
@@ -109,9 +119,9 @@ def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
     for preset in settings.preset:
         _look_up("preset", preset, PRESETS)
     edition, diffuse = _edition(settings), settings.diffuse or "auto"
-    if diffuse in DIFFUSE.keys() - edition.diffuse.keys():
+    for name in sorted(edition.lacks & {diffuse, *at_hand}):
         raise GridradError(
-            f"Edition {edition.number} has no diffuse method '{diffuse}'. "
+            f"Edition {edition.number} does not know '{name}'. "
             f"Drop it, or start anew with --edition {LATEST}."
         )
     _require(f"The diffuse method '{diffuse}'", _look_up("diffuse method", diffuse, DIFFUSE), at_hand)
@@ -121,12 +131,13 @@ def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
         model = _look_up("model", settings.model, {"auto": None, **MODELS})
         _require(f"The model '{settings.model}'", model, at_hand)
         models = (settings.model,)
-    if diffuse == "auto" and edition.own_split.isdisjoint(models):
+    named = FITTED.isdisjoint(models) and any(f".{DEFAULT_DIFFUSE}." in key for key in settings.param)
+    if diffuse == "auto" and (named or edition.own_split.isdisjoint(models)):
         diffuse = DEFAULT_DIFFUSE
     for name in settings.variables:
         if name in OUTPUT_NEEDS:
             _require(f"The output '{name}'", OUTPUT_NEEDS[name], at_hand)
-    params = _values(settings, _parameters(_methods(edition, models, diffuse), settings), models)
+    params = _values(settings, _parameters(_methods(edition, models, diffuse), settings, at_hand), models)
     return Recipe(settings, models, diffuse, at_hand, params)
 
 
@@ -189,15 +200,21 @@ def _edition(settings: ModelSettings) -> Edition:
 
 
 def _methods(edition: Edition, models: tuple[str, ...], diffuse: str) -> dict[str, Method]:
-    return {**{name: edition.models[name] for name in models}, f"diffuse.{diffuse}": edition.diffuse[diffuse]}
+    return {**{name: edition.models[name] for name in models}, f"diffuse.{diffuse}": DIFFUSE[diffuse]}
 
 
-def _parameters(methods: Mapping[str, Method], settings: ModelSettings) -> dict[str, Parameter]:
+def _is_anchored(methods: Collection[str], provided: Collection[str]) -> bool:
+    return "climatology" in provided and any(name in MODELS and name != "observed" for name in methods)
+
+
+def _parameters(
+    methods: Mapping[str, Method], settings: ModelSettings, provided: Collection[str]
+) -> dict[str, Parameter]:
     owned = {
         f"{owner}.{k}": spec for owner, method in methods.items() for k, spec in method.parameters.items()
     }
     own = {} if FITTED.isdisjoint(methods) else _edition(settings).defaults
-    shared = shared_parameters(settings)
+    shared = shared_parameters(settings) | dict(ANCHOR.parameters if _is_anchored(methods, provided) else {})
     return owned | {name: replace(spec, default=own.get(name, spec.default)) for name, spec in shared.items()}
 
 

@@ -81,6 +81,10 @@ class Tile:
         """Terms that hold for every day of the present piece."""
         self.running: dict[tuple[str, int, int], tuple[RunningMean, int]] = {}
 
+    def on(self, days: range, bound: BoundRecipe) -> "Tile":
+        """The same cells on other days, with another recipe."""
+        return Tile(bound, (days, *self.window[1:]), lambda: self.latlon, by_row=self._by_row)
+
     def _checked(self, name: str, values: Array) -> Piece:
         check_parameter(name, self.recipe.parameters[name], values)
         return Piece(values)

@@ -6,11 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from gridrad.core.errors import warn
 from gridrad.core.locks import NETCDF_LOCK
 from gridrad.core.types import Array, Values
 
 _CELLS_PER_DEGREE = 12
 _SEA = 255
+_SOUTHERN_ICE = -70
+"""South of this the grid takes much of the ice sheet for sea."""
 _LOWEST = -30
 """m. Deeper cells are nearly all coastal ones that hold the depth of the sea floor."""
 
@@ -41,6 +44,14 @@ def is_icy(latitude: Array, longitude: Array) -> Array:
     west_coast = np.interp(latitude, [59.5, 66, 73, 76, 78.5, 82.5], [-49, -56, -59, -72, -73.5, -60])
     east_coast = np.interp(latitude, [59.5, 65, 68, 70, 82], [-42, -36, -26, -20, -10])
     return south | (north & (east > west_coast) & (east < east_coast))
+
+
+def warn_of_ice(latitude: Array, longitude: Array) -> None:
+    if (is_icy(latitude, longitude) & ~is_sea(latitude, longitude) | (latitude < _SOUTHERN_ICE)).any():
+        warn(
+            "Some cells lie in Greenland or Antarctica, where the stand-in for elevation is wrong by up to "
+            "3 km and radiation comes out too low. Give elevation or pressure."
+        )
 
 
 def elevation(latitude: Values, longitude: Values, sea: float | None = None) -> Array:

@@ -14,6 +14,8 @@ class Tally:
     """The least and the greatest value of each float variable that has any."""
     flags: dict[str, int] = field(default_factory=dict)
     """The number of values that carry each quality flag."""
+    gaps: list[str] = field(default_factory=list)
+    """The inputs that were missing where others were not."""
 
     def add(self, name: str, values: Array, fill: Array) -> bool:
         """Count some values in, and say whether any differs from the fill."""
@@ -38,6 +40,7 @@ class Tally:
             self._widen(name, low, high)
         for name, count in other.flags.items():
             self._count(name, count)
+        self.gaps = sorted({*self.gaps, *other.gaps})
 
     def _widen(self, name: str, low: float, high: float) -> None:
         least, greatest = self.ranges.get(name, (low, high))

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gridrad.physics.network import Network
 
@@ -13,15 +14,18 @@ FILE = Path(__file__).with_suffix(".json")
 class Coefficients:
     clear_sky: dict[str, float]
     networks: dict[str, Network]
-    """By model. A fitted one's heads are ``logit``, ``lower`` and ``upper``; a published one has no logit."""
+    """By model, with the heads ``logit``, ``lower`` and ``upper``; a published model's has no logit.
+
+    ``fitted_temperature`` is the network of ``fitted_rain`` without the predictors of rain.
+    """
     beams: dict[str, list[float]]
     """By model, the arguments of `diffuse.beam`."""
     photons_per_mj: float
 
 
-def _read() -> Coefficients:
-    stored = json.loads(FILE.read_text(encoding="utf-8"))
-    return Coefficients(**stored | {"networks": {k: Network(**v) for k, v in stored["networks"].items()}})
+def parsed(stored: dict[str, Any]) -> Coefficients:
+    networks = {name: Network(**values) for name, values in stored["networks"].items()}
+    return Coefficients(stored["clear_sky"], networks, stored["beams"], stored["photons_per_mj"])
 
 
-COEFFICIENTS = _read()
+COEFFICIENTS = parsed(json.loads(FILE.read_text(encoding="utf-8")))

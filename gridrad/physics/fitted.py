@@ -54,6 +54,15 @@ def headroom(mu: Array) -> Array:
     return 1.36 - 0.34 * mu
 
 
+def snow_gain(usual_tmin: Array) -> Array:
+    """From 1 at a 31-day mean Tmin of 0 degC, or none, to 1.08 at -25 degC.
+
+    Real snow adds more, but over a few degrees, and a warmer climate would then be much too dark where the
+    guess is wrong.
+    """
+    return 1 + 0.08 * np.minimum(np.fmax(usual_tmin / -25, 0), 1)
+
+
 def logistic(logit: Array) -> Array:
     return 1 / (1 + np.exp(-logit))
 

@@ -10,10 +10,11 @@ import xarray as xr
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Source, SourceFile, Weather
 from gridrad.core.grid import Grid, spread
+from gridrad.model.editions import LATEST
 from gridrad.model.method import PRESSURE
 from gridrad.model.recipe import Recipe, make_recipe
 from gridrad.model.settings import ModelSettings
-from gridrad.model.table import DEFAULT_DIFFUSE, MODELS
+from gridrad.model.table import DEFAULT_DIFFUSE, FITTED, MODELS
 
 if TYPE_CHECKING:
     from gridrad.runs.calibration_file import Calibration
@@ -100,7 +101,8 @@ def calibrated_recipe(settings: ModelSettings, provided: Collection[str]) -> Cal
 
     calibration = read_calibration(settings.calibration)
     changes = {"calibration": calibration.path, "diffuse": settings.diffuse or calibration.diffuse}
-    settings, offered = settings.model_copy(update=changes), _offered(calibration)
+    settings = settings.model_copy(update={**changes, "edition": _edition(calibration, settings.edition)})
+    offered = _offered(calibration)
     taken = _applicable(settings, provided, offered)
     if settings.model == "auto" and calibration.model in set(map(_owner, offered)) - set(map(_owner, taken)):
         named = settings.model_copy(update={"model": calibration.model})
@@ -118,6 +120,22 @@ def calibrated_recipe(settings: ModelSettings, provided: Collection[str]) -> Cal
     recipe = make_recipe(settings.model_copy(update={"param": taken | settings.param}), provided)
     _report(calibration, recipe, settings)
     return Calibrated(recipe, calibration)
+
+
+def _edition(calibration: "Calibration", asked: int | None) -> int:
+    """The file's own, unless another is asked for and the file calibrates only published models."""
+    path, own = calibration.path, calibration.edition
+    if asked is None and own != LATEST:
+        warn(
+            f"{path} was made with edition {own} of the models, so this run uses it. "
+            f"Calibrate again for edition {LATEST}."
+        )
+    if asked not in (None, own) and {*FITTED, "diffuse.auto"} & set(map(_owner, calibration.fitted)):
+        raise GridradError(
+            f"{path} calibrates edition {own} of the fitted models, but this run uses edition {asked}. "
+            f"Calibrate again with --edition {asked}, or start anew with --edition {own}."
+        )
+    return asked or own
 
 
 def _offered(calibration: "Calibration") -> dict[str, Any]:

@@ -13,7 +13,9 @@ from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
 from gridrad.core.types import Array
 from gridrad.core.version import __version__
+from gridrad.model.editions import EDITIONS, LATEST
 from gridrad.model.method import Parameter
+from gridrad.model.needs import ANCHOR
 from gridrad.model.recipe import check_parameter
 from gridrad.model.table import DIFFUSE, MODELS, SHARED_PARAMETERS
 from gridrad.outputs.folder import absolute, split
@@ -42,6 +44,7 @@ class _File(_Strict):
     format: str
     version: int
     gridrad_version: str = ""
+    edition: int = 1
     model: str
     diffuse: str | None = None
     circumsolar: bool = False
@@ -67,6 +70,7 @@ class Calibration:
     scores: Sequence[Mapping[str, Any]] = ()
     path: str = ""
     stamp: str = ""
+    edition: int = LATEST
 
     @property
     def fitted(self) -> set[str]:
@@ -108,6 +112,7 @@ class Calibration:
             "format": FORMAT,
             "version": VERSION,
             "gridrad_version": __version__,
+            "edition": self.edition,
             "model": self.model,
             "diffuse": self.diffuse,
             "circumsolar": self.circumsolar,
@@ -137,7 +142,7 @@ def _known_parameters() -> dict[str, Parameter]:
     owned = {
         f"{owner}.{k}": spec for owner, method in owners.items() for k, spec in method.parameters.items()
     }
-    return {**owned, **SHARED_PARAMETERS}
+    return {**owned, **SHARED_PARAMETERS, **ANCHOR.parameters}
 
 
 def read_calibration(path: str) -> Calibration:
@@ -169,10 +174,22 @@ def read_calibration(path: str) -> Calibration:
         raise GridradError(
             f"{shown} is for a model or diffuse method that this gridrad lacks. Calibrate again."
         )
+    if file.edition not in EDITIONS:
+        raise GridradError(
+            f"{shown} is for edition {file.edition} of the models. Upgrade gridrad, or calibrate again."
+        )
     spread = Spread(anchors, arrays(file.defaults), file.reach_km, file.smoothing_km)
     stamp = hashlib.sha256(content).hexdigest()[:16]
     return Calibration(
-        file.model, file.diffuse, file.circumsolar, tuple(file.inputs), spread, file.scores, shown, stamp
+        file.model,
+        file.diffuse,
+        file.circumsolar,
+        tuple(file.inputs),
+        spread,
+        file.scores,
+        shown,
+        stamp,
+        file.edition,
     )
 
 

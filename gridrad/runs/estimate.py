@@ -9,6 +9,7 @@ import xarray as xr
 
 from gridrad.core.days import format_day, since_epoch
 from gridrad.core.errors import GridradError, warn
+from gridrad.core.grid import spread
 from gridrad.core.names import identify
 from gridrad.core.settings import validated
 from gridrad.core.text import as_json
@@ -19,6 +20,7 @@ from gridrad.inputs.dataset import check_sunlight, in_python, standardise
 from gridrad.inputs.place.axes import find_grid
 from gridrad.inputs.place.coordinates import find_coordinates, is_reversed
 from gridrad.inputs.rewording import reworded
+from gridrad.model import world
 from gridrad.model.description import model_attrs, model_record
 from gridrad.model.recipe import Recipe
 from gridrad.model.settings import ModelSettings
@@ -42,8 +44,8 @@ def estimate(
     units
         Units that replace the attributes, as in ``{"tmax": "K"}``.
     **settings
-        ``diffuse``, ``circumsolar``, ``preset``, ``param``, ``calibration``, ``par_method`` and
-        ``variables``, as in a pipeline file. A parameter may also be a DataArray on the weather's
+        ``edition``, ``diffuse``, ``circumsolar``, ``preset``, ``param``, ``calibration``, ``par_method``
+        and ``variables``, as in a pipeline file. A parameter may also be a DataArray on the weather's
         coordinates, with or without ``month``. ``step`` ("30min", "1h" or "3h") gives W m-2 over
         steps in UTC. Terrain needs ``gridrad.run``.
 
@@ -89,6 +91,11 @@ def estimate(
         if "global_radiation" in inputs and "global_radiation" not in (units or {}):
             unit = weather["global_radiation"].attrs["units"]
             check_sunlight(inputs["global_radiation"], unit, places[0], time, days, calendar)
+    if "elevation" in recipe.defaults:
+        sampled = (
+            place.isel({dim: spread(size, 500) for dim, size in place.sizes.items()}) for place in places
+        )
+        world.warn_of_ice(*(place.values for place in xr.broadcast(*map(xr.DataArray, sampled))))
     sizes = {dim: size for v in (inputs[main], *inputs.values(), *places) for dim, size in v.sizes.items()}
     others = [dim for dim in sizes if dim not in (time, "month", *grid_dims)]
     space = {dim: sizes[dim] for dim in (*others, *grid_dims)}

@@ -21,7 +21,8 @@ from gridrad.inputs.open.files import expand, normal, split
 from gridrad.inputs.open.opening import open_file
 from gridrad.inputs.settings import ReadingSettings, WeatherSettings
 from gridrad.inputs.weather import Opened, open_field, open_weather
-from gridrad.model.table import MODELS
+from gridrad.model.editions import EDITIONS
+from gridrad.model.needs import ANCHOR_REACH
 from gridrad.outputs.cf import STEP_ATTRIBUTE, VERSION_ATTRIBUTE
 from gridrad.outputs.store import COMPLETE
 
@@ -101,7 +102,11 @@ def inherit(
     found = WeatherSettings(**{key: value for key, value in values.items() if value is not None})
     if found.folder is not None:
         found = resolve_catalog(found)
-    kept = [name for name in names if getattr(found, name) is None and name in recorded]
+    kept = [
+        name
+        for name in names
+        if getattr(found, name) is None and name in recorded and name not in given.without
+    ]
     for name in kept:
         try:
             if isinstance(recorded[name], str):
@@ -148,7 +153,9 @@ def check_unchanged(stored: Stored, sources: Mapping[str, Source], names: list[s
 
 def _matches(stored: Stored, source: Source, files: str) -> bool:
     """A record covers the files within the run's days of context, which it does not state."""
-    spans = [(0, 0), (1, 1), *(span for model in MODELS.values() for span in model.context.values())]
+    models = [model for edition in EDITIONS.values() for model in edition.models.values()]
+    spans = [(0, 0), (1, 1), *(span for model in models for span in model.context.values())]
+    spans += [(before + ANCHOR_REACH, after + ANCHOR_REACH) for before, after in spans]
     contexts = [*product(*(sorted(set(side)) for side in zip(*spans, strict=True))), (2**30, 2**30)]
     job = Job(Cube(stored.grid, TimeAxis.of(stored.days), {}), lambda _: iter(()), {}, {"": source})
     return any(Provenance.of(replace(job, context=(b, a))).sources[""]["files"] == files for b, a in contexts)

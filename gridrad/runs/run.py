@@ -3,6 +3,7 @@
 import os
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gridrad.batch.execute import execute
@@ -12,17 +13,20 @@ from gridrad.batch.summary import Summary
 from gridrad.core.cube import Cube, TimeAxis
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Weather
+from gridrad.core.grid import spread
 from gridrad.core.remote import public
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog_folder import resolve_catalog
 from gridrad.inputs.open import opening
 from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import open_weather
+from gridrad.model import world
 from gridrad.model.description import model_attrs, model_record
 from gridrad.model.radiation import Radiation
 from gridrad.model.recipe import Recipe
 from gridrad.model.tile import BoundRecipe
 from gridrad.runs.calibrated import calibrated_recipe
+from gridrad.runs.edition import on_its_edition
 from gridrad.runs.pipeline import load_settings
 from gridrad.runs.settings import RunSettings
 
@@ -41,8 +45,8 @@ def run(pipeline: str | os.PathLike[str] | None = None, **settings: Any) -> Summ
     Returns
     -------
     Summary
-        With ``outputs``, ``complete``, ``ranges``, ``flags``, ``defaults``, ``notes`` and ``seconds``.
-        Printing it gives the command's closing summary.
+        With ``outputs``, ``complete``, ``ranges``, ``flags``, ``gaps``, ``defaults``, ``notes`` and
+        ``seconds``. Printing it gives the command's closing summary.
 
     Raises
     ------
@@ -59,7 +63,31 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     began = time.perf_counter()
     if not settings.output and not settings.dry_run:
         raise GridradError("There is nowhere to write. Give an output, as in -o radiation.zarr.")
-    surface = None
+    job, (recipe, weather), continued = on_its_edition(partial(_job, settings), settings, settings.edition)
+    summary = execute(job, settings, extend=settings.extend, progress=progress)
+    if summary.complete and summary.flags and not summary.ranges and "global_radiation" in settings.variables:
+        warn("No cell had usable input on any day, so the output is empty. Check the box, mask and period.")
+    unused = sorted(recipe.provided - set(recipe.inputs))
+    notes = [f"{', '.join(unused)}: recorded, but not used by {', '.join(recipe.models)}."] if unused else []
+    unit = "cell-days" if job.steps_per_day == 1 else "cell-steps"
+    if repaired := summary.flags.get("repaired"):
+        notes.append(f"Tmax < Tmin on {repaired:,} {unit}, taken as a range of zero and flagged.")
+    if beyond := summary.flags.get("extrapolated"):
+        notes.append(
+            f"{beyond:,} {unit} lie outside what the models were fitted on (open sea, ice sheets, "
+            "great heights, a day or two of data), and are flagged. --mask can leave out the sea."
+        )
+    return replace(
+        summary,
+        defaults=recipe.defaults,
+        notes=(*continued, *weather.notes, *notes, *summary.notes),
+        method=job.cube.attrs["source"].removeprefix("gridrad, with "),
+        seconds=time.perf_counter() - began,
+    )
+
+
+def _job(settings: RunSettings, edition: int | None) -> tuple[Job, tuple[Recipe, Weather]]:
+    settings, surface = settings.model_copy(update={"edition": edition}), None
     if not settings.plain:
         from gridrad.runs.surface import settle
 
@@ -69,21 +97,13 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     job = radiation_job(settings, recipe, weather)
     if surface:
         job, recipe, weather = surface.reshape(job, weather)
-    summary = execute(job, settings, extend=settings.extend, progress=progress)
-    if summary.complete and summary.flags and not summary.ranges and "global_radiation" in settings.variables:
-        warn("No cell had usable input on any day, so the output is empty. Check the box, mask and period.")
-    unused = sorted(recipe.provided - set(recipe.inputs))
-    notes = [f"{', '.join(unused)}: recorded, but not used by {', '.join(recipe.models)}."] if unused else []
-    if repaired := summary.flags.get("repaired"):
-        unit = "cell-days" if job.steps_per_day == 1 else "cell-steps"
-        notes.append(f"Tmax < Tmin on {repaired:,} {unit}, taken as a range of zero and flagged.")
-    return replace(
-        summary,
-        defaults=recipe.defaults,
-        notes=(*weather.notes, *notes, *summary.notes),
-        method=job.cube.attrs["source"].removeprefix("gridrad, with "),
-        seconds=time.perf_counter() - began,
-    )
+    if "elevation" in recipe.defaults:
+        world.warn_of_ice(
+            *weather.grid.centres(
+                spread(weather.grid.shape[0], 500)[:, None], spread(weather.grid.shape[1], 500)
+            )
+        )
+    return job, (recipe, weather)
 
 
 def open_inputs(settings: RunSettings) -> tuple[Recipe, Weather]:

@@ -127,7 +127,7 @@ def _uses(pattern: str, variable: Candidate, blank: Request) -> Iterator[Use]:
         quantity, source = "wind", f"{source},{variable.label.translate(str.maketrans('uU', 'vV'))}"
     for name in INPUTS:
         rank = names.rank(name, quantity)
-        if rank is None:
+        if rank is None or name == "climatology":  # any radiation could serve as one
             continue
         try:
             with collected_warnings() as warned:

@@ -28,6 +28,10 @@ class Case(NamedTuple):
     weight: float = 1.0
     change: Change = unchanged
 
+    def model(self, network: str) -> str:
+        """The model that runs a network on these inputs."""
+        return "fitted_temperature" if network == "fitted_rain" and "precip" not in self.inputs else network
+
 
 class Form(NamedTuple):
     predictors: list[str]
@@ -38,12 +42,12 @@ class Form(NamedTuple):
     steps: int = 10_000
 
 
-SLOW = frozenset({"polar", "summer", "autumn", "thin", "usually_humid"})
-_COAST, _SEA = partly_sea(0.2, 0.9), partly_sea(0, 0.2)
+SLOW = frozenset({"polar", "summer", "autumn", "thin", "summit", "usually_humid"})
+_COAST, _SEA = partly_sea(0.1, 0.9), partly_sea(0, 0.05)
 
 
 def _weather_cases(inputs: tuple[str, ...], share: float) -> list[Case]:
-    grids = ((0.25, as_a_cell), (0.2, both(_COAST, as_a_cell)), (0.15, _COAST), (0.35, both(_SEA, as_a_cell)))
+    grids = ((0.3, as_a_cell), (0.2, both(_COAST, as_a_cell)), (0.15, _COAST), (0.35, both(_SEA, as_a_cell)))
     cases = [
         Case(inputs),
         *(Case(inputs, weight, change) for weight, change in grids),

@@ -49,7 +49,6 @@ def weights(stations: Sequence[Station]) -> Array:
 
 
 def _days(model: str, names: list[str], case: Case, station: Station, most: int) -> list[Array]:
-    model = "fitted_temperature" if model == "fitted_rain" and "precip" not in case.inputs else model
     given = dict(case.change(station, station.weather([*case.inputs, "global_radiation"])))
     measured = given.pop("global_radiation")
     if "cloud" in given or "sunshine" in given:  # they tell the station's own sky, whatever the thermometer
@@ -75,7 +74,7 @@ def sample(model: str, form: Form, stations: Sequence[Station]) -> Sample:
         usable = [station for station in stations if station.has(case.inputs)]
         for station, weight in zip(usable, case.weight * weights(usable), strict=True):
             with np.errstate(all="ignore"):
-                days = _days(model, form.predictors, case, station, max(100, int(_DAYS * weight)))
+                days = _days(case.model(model), form.predictors, case, station, max(100, int(_DAYS * weight)))
             if count := len(days[0]):
                 labels = np.float32(weight / count), len(parts), _number(station.group)
                 parts.append([*days, *(np.full(count, label) for label in labels)])

@@ -1,7 +1,7 @@
 """Fits a network by Adam (Kingma and Ba 2015), from a seed.
 
 The loss is the squared error in MJ, the squared bias of each station, the quantile losses of the interval's
-two ends, and the squared coefficients.
+two ends, the pairs of days that come out in the wrong order, and the squared coefficients.
 """
 
 import numpy as np
@@ -18,6 +18,7 @@ _BIAS = 1.5
 """The weight of a station's squared bias, beyond its part in the squared error."""
 _STIFF = 4.0
 """Predictors of place and climate are learnt from some hundred stations, not from their many days."""
+_ORDER, _LEAST_RISE = 15.0, 0.015
 _INTERVAL = 2.0
 _TAIL = 0.05
 _REFRESH = 750
@@ -59,9 +60,22 @@ class _Fit:
         inner = inputs.T @ (slopes @ self.outer[1:].T * (1 - units * units))
         return inner, np.vstack([slopes.sum(axis=0), units.T @ slopes])
 
+    def ordering_gradients(self, pairs: Array) -> tuple[Array, Array]:
+        """Of the shortfall of each pair's rise in the logit."""
+        inputs = np.concatenate([np.ones((len(pairs), 2, 1), np.float32), pairs], axis=2).reshape(
+            2 * len(pairs), -1
+        )
+        units = np.tanh(inputs @ self.inner)
+        short = np.diff((units @ self.outer[1:, 0]).reshape(-1, 2)) < _LEAST_RISE
+        slopes = (short * np.float32([1, -1]) * (_ORDER / len(pairs))).ravel()
+        outer = np.zeros_like(self.outer)
+        outer[1:, 0] = slopes @ units
+        return inputs.T @ (slopes[:, None] * self.outer[1:, 0] * (1 - units * units)), outer
 
-def train(form: Form, days: Sample, *, estimates: bool) -> Network:
-    """``estimates`` says whether it gives the estimate too, or only the interval of ``days.scale``."""
+
+def train(form: Form, days: Sample, ordered: Array | None) -> Network:
+    """Without ``ordered`` pairs, the network gives no estimate, only the interval of ``days.scale``."""
+    estimates = ordered is not None
     fit = _Fit(form, days, estimates)
     chances = np.cumsum(days.weight, dtype=float)
     drawn = fit.rng.permutation(np.searchsorted(chances, np.linspace(0, chances[-1], 4000 * _BATCH)))
@@ -75,6 +89,9 @@ def train(form: Form, days: Sample, *, estimates: bool) -> Network:
             fit.refresh_bias()
         rate = _RATE * min(step / 200, 1) * (1 + np.cos(np.pi * step / form.steps)) / 2
         gradients = fit.gradients(batches[step % len(batches)])
+        if ordered is not None:
+            more = fit.ordering_gradients(ordered[fit.rng.integers(len(ordered), size=_BATCH // 4)])
+            gradients = gradients[0] + more[0], gradients[1] + more[1]
         for values, gradient, decay, (mean, square) in zip(both, gradients, decays, moments, strict=True):
             gradient += 2 * decay * values
             mean += 0.1 * (gradient - mean)

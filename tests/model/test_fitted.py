@@ -7,9 +7,9 @@ import pytest
 import xarray as xr
 
 import gridrad
+from gridrad.model.first_edition.regression import evaluate
 from gridrad.model.table import FITTED, MODELS
 from gridrad.physics.diffuse import collares_pereira
-from gridrad.physics.regression import evaluate
 from tests import weather
 from tests.model.test_values import clearness
 from tests.runs.test_estimate import gappy

@@ -64,7 +64,7 @@ def surface():
     return found
 
 
-def published_values():
+def published_values(**more):
     """Each published model's and diffuse method's results on synthetic weather from pole to pole."""
     names = [
         *("tmax", "tmin", "precip", "sunshine", "cloud", "ozone", "water_vapour", "vapour_pressure"),
@@ -78,5 +78,5 @@ def published_values():
     return {
         f"{label}: {name}": values.values
         for label, settings in runs.items()
-        for name, values in gridrad.estimate(sky, units=units, variables=outputs, **settings).items()
+        for name, values in gridrad.estimate(sky, units=units, variables=outputs, **settings, **more).items()
     }

@@ -30,7 +30,11 @@ def check_source(found: Dated, daily: Daily, days: Days | None, target: Grid) ->
     _check_records(found, daily.steps, slots, area, daily.limits)
     if daily.name == "global_radiation" and found.clock.kind == "subdaily":
         _check_noon(found, daily.steps, slots, area)
-    if daily.name == "global_radiation" and days is not None and found.clock.kind != "static":
+    if (
+        daily.name in ("global_radiation", "climatology")
+        and days is not None
+        and found.clock.kind != "static"
+    ):
         _check_radiation(found, daily.field, np.array(days.numbers), area, days.calendar)
 
 

@@ -119,9 +119,7 @@ def date(variables: list[Placed], followers: Followers, request: Request, patter
     segments = with_followers(
         [each for variable in variables for each in segments_of(variable, request)], followers
     )
-    if (
-        request.name == "elevation" and segments[0].stamps.times is not None
-    ):  # a reanalysis repeats it in each file
+    if request.timeless and segments[0].stamps.times is not None:  # a reanalysis repeats it in each file
         segments = [segment for segment in segments if segment.path == segments[0].path]
     kinds = {segment.conversion.name: segment.origin for segment in segments}
     if len(kinds) > 1:

@@ -107,7 +107,7 @@ def timeline_of(segments: Sequence[Segment], request: Request, origin: str) -> T
     stamps, note = _dated(segments, request, step)
     if any(segment.stamps.times is None for segment in segments):
         step = step or request.setting("time_step")
-    counts = [1 if request.name == "elevation" else each.count for each in stamps]
+    counts = [1 if request.timeless else each.count for each in stamps]
     line = Timeline(
         Clock("static"),
         np.zeros(sum(counts), np.int64),
@@ -115,7 +115,7 @@ def timeline_of(segments: Sequence[Segment], request: Request, origin: str) -> T
         np.concatenate([np.arange(count) for count in counts]),
         notes=(note,) if note else (),
     )
-    if request.name == "elevation" or stamps[0].times is None:
+    if request.timeless or stamps[0].times is None:
         return line
     joined = _joined(stamps, segments)
     assert joined.times is not None
@@ -149,11 +149,11 @@ def _dated(segments: Sequence[Segment], request: Request, step: str | None) -> t
     undated = [i for i, each in enumerate(stamps) if each.times is None]
     if not undated and request.setting("first_date", own=True):
         warn(f"{segments[0].path} has dates of its own, so --first-date is not used for it.")
-    if request.name == "elevation":
+    if request.timeless:
         if many := [i for i in undated if stamps[i].count > 1]:
             raise GridradError(
                 f"{segments[many[0]].path} has {stamps[many[0]].count} bands, "
-                "but elevation is one map. "
+                f"but {request.key} is one map. "
                 f"Choose one, as in --select {stamps[many[0]].dims[0]}=1."
             )
         return stamps, ""

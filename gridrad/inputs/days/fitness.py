@@ -11,6 +11,10 @@ def check_step(found: Dated) -> None:
     """Refuse, or warn of, a time step that cannot give what the models need."""
     clock, name, variable, request = found.clock, found.request.name, found.variable, found.request
     extreme, hours = name in ("tmax", "tmin"), clock.step / 3600
+    if name == "climatology" and clock.kind == "static":
+        raise GridradError(
+            f"{found.text} is one map, which has no seasons. Give twelve, by month, as the climatology."
+        )
     if clock.kind == "subdaily":
         if extreme and variable.quantity != name and hours >= 3:
             if hours > 6:

@@ -24,4 +24,3 @@ MODELS: Mapping[str, Method] = {
         for sky in ("cloud", "sunshine")
     },
 }
-DIFFUSE: Mapping[str, Method] = {name: method for name, method in table.DIFFUSE.items() if name != "sky"}

@@ -48,8 +48,13 @@ def weather_logit(slab: Slab) -> Array:
     )
 
 
-def brightest(cloudless: ClearSky, mu: Array) -> Array:
-    return cloudless.total * fitted.headroom(mu)
+def brightest(slab: Slab, cloudless: ClearSky, mu: Array) -> Array:
+    """Where the albedo is not known, a cold month stands for snow."""
+    found = cloudless.total * fitted.headroom(mu)
+    if not {"tmax", "tmin"} <= slab.tile.feeds.keys() or slab.gapless("albedo"):
+        return found
+    gain, albedo = fitted.snow_gain(slab["usual_tmin"]), slab.given("albedo")
+    return found * (gain if albedo is None else np.where(np.isnan(albedo), gain, 1))
 
 
 def _sky(model: str, slab: Slab, brightest: Array) -> fitted.Sky:

@@ -47,12 +47,17 @@ PLACE: Predictors = {
     "polar": lambda latitude: 3 * (np.sin(np.radians(latitude.clip(-70, 70))) ** 2 - 0.35),
     "summer": partial(_season, np.cos),
     "autumn": partial(_season, np.sin),
-    "thin": lambda pressure_ratio: (5 * (1 - pressure_ratio)).clip(0, 1.8),
+    "thin": lambda pressure_ratio: (5 * (1 - pressure_ratio)).clip(0, 1),
 }
 
 
 def _change(name: str, days: int, slab: Slab) -> Array:
-    return np.tanh((slab.shifted(name, days) - slab[name]) / 5)
+    return np.tanh((slab.shifted(f"paired_{name}", days) - slab[name]) / 5)
+
+
+def _summit(slab: Slab, pressure_ratio: Array) -> Array:
+    """High ground with a small range is a peak, which gathers cloud; a plateau has a large range."""
+    return (5 * (1 - pressure_ratio)).clip(0, 1.8) * (-predictor(slab, "usual")).clip(0, 1)
 
 
 def _restless(slab: Slab) -> Array:
@@ -74,9 +79,10 @@ TEMPERATURE: Predictors = {
     "tmax_after": partial(_change, "tmax", 1),
     "tmin_before": partial(_change, "tmin", -1),
     "tmin_after": partial(_change, "tmin", 1),
-    "night": lambda slab, tmin: np.tanh((tmin - _month(slab, "tmin")) / 6),
+    "night": lambda tmin, usual_tmin: np.tanh((tmin - usual_tmin) / 6),
     "tmax_earlier": partial(_change, "tmax", -2),
     "tmax_later": partial(_change, "tmax", 2),
+    "summit": _summit,
     "restless": _restless,
     "uneven": _uneven,
     "no_before": lambda slab: np.isnan(slab.shifted("temperature_range", -1)),
@@ -156,8 +162,6 @@ def _mixed(slab: Slab, share: Array, series: str) -> Array:
 CLOUD: Predictors = {
     "cloud": lambda cloud: 3 * (cloud - 0.6),
     "overcast": lambda cloud: 2 * np.square(np.square(cloud)),
-    "cloud_before": lambda slab, cloud: 2 * (slab.shifted("cloud", -1) - cloud),
-    "cloud_after": lambda slab, cloud: 2 * (slab.shifted("cloud", 1) - cloud),
     "monthly_cloud": lambda slab, cloud: _mixed(slab, cloud, "cloud"),
 }
 SUNSHINE: Predictors = {
@@ -198,10 +202,14 @@ def _humidity(vapour_pressure: Array, tmax: Array, tmin: Array) -> Array:
 
 
 DAILY_SERIES: Series = {
+    "paired_tmax": lambda tmax, tmin: tmax + 0 * tmin,
+    "paired_tmin": lambda tmax, tmin: tmin + 0 * tmax,
     "wetness": lambda precip: fitted.wetness(precip, 1.5),
     "drizzle": lambda precip: fitted.wetness(precip, 0.02) - fitted.wetness(precip, 0.5),
     "scaled_range": fitted.scaled_range,
-    "tmax_step": Around(lambda before, today: np.abs(today - before), (("tmax", -1), ("tmax", 0))),
+    "tmax_step": Around(
+        lambda before, today: np.abs(today - before), (("paired_tmax", -1), ("paired_tmax", 0))
+    ),
     "humidity": _humidity,
     "known": lambda temperature_range: np.isfinite(temperature_range).astype(np.float32),
     "clear_share": lambda cloud: 1 - cloud,
@@ -224,7 +232,7 @@ DAILY_SERIES: Series = {
     },
 }
 
-_PREDICTORS = {
+_PREDICTORS: Predictors = {
     **(PLACE | TEMPERATURE | RAIN | HUMIDITY | CLOUD | SUNSHINE),
     **(BESIDE["cloud"] | BESIDE["sunshine"] | _OF_PUBLISHED),
     **{f"daily_{name}": partial(_daily, name) for name in ("rain", "cloud", "sunshine")},
@@ -232,6 +240,7 @@ _PREDICTORS = {
 
 TERMS: Mapping[str, Callable[..., Any]] = {
     "humidity": _humidity,
+    "usual_tmin": lambda slab: _month(slab, "paired_tmin"),
     "usual_humidity": lambda slab: _month(slab, "humidity"),
     "days_known": lambda slab: (2 * REACH + 1) * _month(slab, "known"),
     **{PREFIX + name: term for name, term in _PREDICTORS.items()},

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from gridrad.core import gaps
 from gridrad.core.types import Array, Values
 from gridrad.core.variables import Quality
 from gridrad.model.method import Method
 from gridrad.model.slab import Slab
 from gridrad.model.table import FITTED, MODELS
+from gridrad.model.terms.anchor import anchored
 from gridrad.model.terms.atmosphere import first_of
 from gridrad.model.terms.estimate import Estimate
 from gridrad.physics import diffuse
@@ -52,6 +54,8 @@ def estimate(slab: Slab) -> Estimate:
             continue
         value = slab.call(model.function, name)
         value = value if model.gives_radiation else value * slab["extraterrestrial_radiation"]
+        if slab.recipe.anchored and name != "observed":
+            value = anchored(slab, name, value)
         if len(slab.recipe.models) > 1 and any(len(group) > 1 for group in model.requires):
             value = np.where(_lacking(slab, model), np.float32(np.nan), value)  # a better model follows
         total = value if total is None else np.where(missing, value, total)
@@ -128,10 +132,21 @@ def _stood_in(slab: Slab, owner: str) -> Any:
     substituted = (group for group in slab.recipe.requires(method) if len(group) > 1)
     names = [group[0] for group in (*groups, *substituted) if group]
     names += [name for name in slab.tile.bound.maps if name.rpartition(".")[0] in (owner, "")]
-    return _any(gaps for name in names if (gaps := _absent(slab, name)).any())
+    return _any(absent for name in names if (absent := _absent(slab, name)).any())
+
+
+def _report_gaps(slab: Slab) -> None:
+    """Name the inputs that are missing where another that drives a model is not."""
+    if sought := [name for name in slab.recipe.inputs if gaps.is_sought(name) and not slab.gapless(name)]:
+        idle = reduce(np.logical_and, (_absent(slab, name) for name in slab.recipe.main))
+        idle = idle if slab.tile.mask is None else idle | np.isnan(slab.tile.mask)
+        for name in sought:
+            if (_absent(slab, name) > idle).any():
+                gaps.report(name)
 
 
 def quality(slab: Slab, estimate: Estimate, clipped: Array | None) -> Array:
+    _report_gaps(slab)
     found = [(Quality.CLIPPED, clipped), (Quality.DEFAULT_USED, slab["guessed_cloud"])]
     if "tmax" in slab.tile.feeds and "tmin" in slab.tile.feeds:
         found.append((Quality.REPAIRED, slab["tmax"] < slab["tmin"]))
@@ -144,6 +159,8 @@ def quality(slab: Slab, estimate: Estimate, clipped: Array | None) -> Array:
             found.append((Quality.FALLBACK_MODEL, share))
         if name in FITTED and (outside := slab[f"{name}.outside"]) is not None:
             found.append((Quality.EXTRAPOLATED, share & outside))
+    if slab.recipe.anchored:
+        found.append((Quality.DEFAULT_USED, _absent(slab, "climatology")))
     owner = f"diffuse.{slab.recipe.diffuse}"
     found.append((Quality.DEFAULT_USED, _stood_in(slab, owner)))
     for group in slab.tile.methods[owner].requires:

@@ -1,0 +1,63 @@
+"""``--bbox``, and ``--mask`` as polygons or as a raster."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridrad.core.errors import GridradError
+from gridrad.core.fields import Field, Wrapper
+from gridrad.core.grid import Grid
+from gridrad.core.types import Array
+from gridrad.inputs.days.assemble import to_days
+from gridrad.inputs.open.files import split
+from gridrad.inputs.place.crop import crop
+from gridrad.inputs.regrid.onto import onto
+from gridrad.inputs.request import Request
+from gridrad.inputs.source import find
+
+_RASTER = re.compile(r"\.(nc[34]?|cdf|h5|hdf5|zarr|tiff?|asc|grd|vrt|bil|img|hgt|gri?b[12]?)/?(\?.*)?$", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class _Share(Wrapper):
+    """From 0 to 1. Any code but 0 counts as a whole cell, and a missing value as none."""
+
+    whole: float
+
+    @property
+    def static(self) -> bool:
+        return True
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        return np.nan_to_num(np.minimum(np.abs(self.field.read(days, rows, cols)) / self.whole, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class _Mostly(Wrapper):
+    """1 where a share is at least a half, and NaN elsewhere."""
+
+    @property
+    def static(self) -> bool:
+        return True
+
+    def read(self, days: range, rows: slice, cols: slice) -> Array:
+        return np.where(self.field.read(days, rows, cols) >= 0.5, np.float32(1), np.float32(np.nan))
+
+
+def cropped(
+    grid: Grid,
+    bbox: tuple[float, float, float, float] | None,
+    mask: str | None,
+    request: Request | None = None,
+) -> tuple[Grid, Field | None]:
+    """The part of a grid within a box and around a mask's polygons, and the mask on it."""
+    if mask is None or not _RASTER.search(split(mask)[0]):
+        return crop(grid, bbox, mask)
+    grid = crop(grid, bbox, None)[0]
+    found = find(mask, replace(request or Request(""), key="mask"))
+    if found.clock.kind != "static":
+        raise GridradError(f"{found.text} is {found.clock}, but a mask is one map. Save one map of it.")
+    per_cent = str(found.variable.attrs.get("units", "")).strip().lower() in ("%", "percent")
+    share = _Share(to_days(found, None, grid).field, 100 if per_cent else 1)
+    return grid, _Mostly(onto(share, found.grid, grid, origin=found.text).field)

@@ -1,0 +1,49 @@
+"""Pulls an estimate's level towards a climatology, and leaves its days as they are."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gridrad.core.types import Array
+from gridrad.model.needs import ANCHOR_REACH
+from gridrad.model.slab import Series, Slab
+from gridrad.model.table import MODELS
+
+UNANCHORED = "unanchored"
+"""The feed that holds the estimate without the pull."""
+_FLOOR = 0.2
+"""MJ m-2 d-1, added to both means so that their ratio stays near 1 at the edge of polar night."""
+_ABOVE_CLEAR = 1.1
+_TRUST = {"sunshine": 0.25, "cloud": 0.7}
+"""The pull on a model with this driver, beside that on a model of temperature: it needs less."""
+
+
+def anchor_ratio(slab: Slab) -> tuple[Array, Array]:
+    """The log of the climatology over the estimate in the days around, and how far those days suffice.
+
+    The mean of a few days is weather, not climate.
+    """
+    target, found, known = (
+        slab.window_mean(name, ANCHOR_REACH, ANCHOR_REACH)
+        for name in ("anchor_target", "anchor_found", "anchor_known")
+    )
+    ratio = np.clip((target + _FLOOR) / (found + _FLOOR), 0.4, 2.5)
+    return np.nan_to_num(np.log(ratio)), np.minimum(2 * known, 1)
+
+
+def anchored(slab: Slab, model: str, total: Array) -> Array:
+    """The pull lifts no day far above the clear sky."""
+    ratio, enough = slab["anchor_ratio"]
+    trust = _TRUST.get(MODELS[model].requires[0][0], 1)
+    weight = 1 - (1 - slab["climatology_weight"]) ** trust
+    most = np.maximum(_ABOVE_CLEAR * slab["cloudless"].total * slab["extraterrestrial_radiation"], total)
+    return np.minimum(total * np.exp(ratio * enough * weight), most)
+
+
+DAILY_SERIES: Series = {
+    "anchor_target": lambda climatology, unanchored: climatology + 0 * unanchored,
+    "anchor_found": lambda climatology, unanchored: unanchored + 0 * climatology,
+    "anchor_known": lambda climatology, unanchored: np.isfinite(climatology + unanchored).astype(np.float32),
+}
+TERMS: Mapping[str, Callable[..., Any]] = {"anchor_ratio": anchor_ratio}

@@ -1,0 +1,42 @@
+"""Outputs that were begun with an earlier edition of the fitted models go on with it."""
+
+import warnings
+from collections.abc import Callable
+from typing import TypeVar
+
+from gridrad.batch.earlier import earlier_output
+from gridrad.batch.job import Job
+from gridrad.batch.settings import JobSettings
+from gridrad.core.errors import GridradError
+from gridrad.core.remote import public
+from gridrad.model.editions import EDITIONS, LATEST
+
+T = TypeVar("T")
+
+
+def on_its_edition(
+    build: Callable[[int | None], tuple[Job, T]], settings: JobSettings, asked: int | None
+) -> tuple[Job, T, list[str]]:
+    """What ``build`` makes for the edition that was asked for, or else for that of the outputs; and notes."""
+    job, rest = build(asked)
+    earlier = None if asked else earlier_output(job, settings)
+    if earlier is None or (settings.overwrite and earlier.complete and not settings.part):
+        return job, rest, []
+    edition = earlier.record.settings.get("edition", 1)
+    if edition == LATEST or edition not in EDITIONS:
+        return job, rest, []
+    try:
+        with warnings.catch_warnings(action="ignore"):  # they have been given once
+            kept = build(edition)
+    except GridradError as error:
+        if settings.overwrite:
+            return job, rest, []
+        raise GridradError(
+            f"{public(earlier.path)} was made with edition {edition} of the models. {error}"
+        ) from None
+    if settings.overwrite and not earlier.admits(kept[0], settings):
+        return job, rest, []
+    return *kept, [
+        f"{public(earlier.path)} was begun with edition {edition} of the fitted models, and goes on with it. "
+        f"For edition {LATEST}, which is more accurate, write to another path."
+    ]
