@@ -1,6 +1,8 @@
 """What is already at a job's outputs, for a caller who may want to fit the job to it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from gridrad.batch.execute import recorded, sort_outputs, temporary_store
 from gridrad.batch.file_outputs import FileSeries
@@ -15,6 +17,7 @@ from gridrad.outputs.store import COMPLETE, root_attrs
 class Earlier:
     path: str
     record: Provenance
+    attrs: Mapping[str, Any]
     complete: bool
 
     def admits(self, job: Job, settings: JobSettings) -> bool:
@@ -28,11 +31,13 @@ def earlier_output(job: Job, settings: JobSettings) -> Earlier | None:
     for path in stores or [temporary_store(templates)]:
         folder = store_folder(path)
         if manifest := read_manifest(folder):
+            attrs = root_attrs(folder)
             return Earlier(
-                path if stores else templates[0], manifest.record, bool(root_attrs(folder).get(COMPLETE))
+                path if stores else templates[0], manifest.record, attrs, bool(attrs.get(COMPLETE))
             )
     job, record = recorded(job, settings)
     for template in templates:
-        if found := FileSeries.plan(template, job, record, redo=False).earlier_record():
-            return Earlier(template, found, complete=True)
+        attrs = FileSeries.plan(template, job, record, redo=False).earlier_attrs()
+        if found := Provenance.from_attrs(attrs):
+            return Earlier(template, found, attrs, complete=True)
     return None

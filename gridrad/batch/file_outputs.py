@@ -89,11 +89,11 @@ class FileSeries:
         times = [] if is_url(self.template) else [os.stat(task.spec.path).st_mtime_ns for task in self.tasks]
         return digest([[task.stamp for task in self.tasks], sizes, times])
 
-    def earlier_record(self) -> Provenance | None:
-        """That of the first of the files that exists."""
+    def earlier_attrs(self) -> dict[str, str]:
+        """Those of the first of the files that exists."""
         there = (task for task, size in zip(self.tasks, self._sizes(), strict=True) if size is not None)
         first = next((task for task in there if not os.path.isdir(task.spec.path)), None)
-        return None if first is None else Provenance.from_attrs(first.attrs())
+        return {} if first is None else first.attrs()
 
     def pending(self, hub: Folder, record: Provenance, *, overwrite: bool, extend: bool) -> list[FileTask]:
         """The files to write. Refuses if one is in the way."""

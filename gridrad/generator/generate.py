@@ -59,8 +59,8 @@ def _plan(
     learnt = open_record(source, for_mean)
     if for_mean.param and "mean" not in learnt.settings:
         raise GridradError(f"--param {next(iter(for_mean.param))}: no model is run on this record. Drop it.")
-    if "mean" in learnt.settings:  # a calibration file may have chosen the edition
-        recipe = _split(settings.model_copy(update={"edition": learnt.settings["mean"].get("edition", 1)}))[0]
+    if learnt.edition:  # a calibration file may have chosen the edition
+        recipe = _split(settings.model_copy(update={"edition": learnt.edition}))[0]
     days = _days(settings, learnt)
     return _job(settings, recipe, learnt, days), (learnt, days)
 

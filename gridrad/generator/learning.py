@@ -52,6 +52,8 @@ class Learnt:
     days: Days | None = None
     """Those to generate, unless the user says; None if nothing has dates."""
     notes: tuple[str, ...] = ()
+    edition: int | None = None
+    """That of the model that gives the mean, if one does."""
 
 
 def open_record(source: str | None, settings: GenerateSettings) -> Learnt:
@@ -154,6 +156,7 @@ def _of_inputs(settings: GenerateSettings) -> Learnt:
             "mean": model_record(recipe),
         },
         days=weather.days if dated else None,
+        edition=recipe.edition.number,
         notes=(*weather.notes, *(f"Default for {name}: {text}." for name, text in recipe.defaults.items())),
     )
     return _with_weather(learnt, _only(settings, PASSED_ON))

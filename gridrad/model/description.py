@@ -8,6 +8,8 @@ from gridrad.model.recipe import Recipe
 from gridrad.model.settings import ModelSettings
 from gridrad.model.table import FITTED
 
+EDITION_ATTRIBUTE = "gridrad_edition"
+
 
 def model_record(recipe: Recipe) -> dict[str, Any]:
     """The model settings, with what ``auto`` and the defaults came to."""
@@ -33,22 +35,21 @@ def model_record(recipe: Recipe) -> dict[str, Any]:
 
 
 def _edition_record(recipe: Recipe) -> dict[str, Any]:
-    """A store must never be finished with other coefficients than it was begun with.
-
-    The first edition's records name no edition, and its coefficients only where they act.
-    """
-    edition = recipe.edition
-    if edition.number > 1:
-        return {"edition": edition.number, "coefficients": edition.coefficients}
-    acting = not FITTED.isdisjoint(recipe.models) or any(
-        name.endswith(("_lower", "_upper")) for name in recipe.settings.variables
+    """A store must never be finished with other coefficients than it was begun with, where they act."""
+    edition, settings = recipe.edition, recipe.settings
+    acting = (
+        recipe.diffuse in ("auto", "sky")
+        or recipe.anchored
+        or not FITTED.isdisjoint(recipe.models)
+        or any(name.endswith(("_lower", "_upper")) for name in settings.variables)
     )
-    return {"coefficients": edition.coefficients} if acting else {}
+    named = {"edition": edition.number} if edition.number > 1 else {}  # as the first wrote its records
+    return {**named, "coefficients": edition.coefficients} if acting else {}
 
 
 def edition_attrs(recipe: Recipe) -> dict[str, str]:
     return {
-        "gridrad_edition": str(recipe.edition.number),
+        EDITION_ATTRIBUTE: str(recipe.edition.number),
         "gridrad_coefficients": recipe.edition.coefficients,
     }
 

@@ -4,14 +4,21 @@ import warnings
 from collections.abc import Callable
 from typing import TypeVar
 
-from gridrad.batch.earlier import earlier_output
+from gridrad.batch.earlier import Earlier, earlier_output
 from gridrad.batch.job import Job
 from gridrad.batch.settings import JobSettings
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
+from gridrad.model.description import EDITION_ATTRIBUTE
 from gridrad.model.editions import EDITIONS, LATEST
 
 T = TypeVar("T")
+
+
+def _edition_of(earlier: Earlier) -> int:
+    """A store that another part has just begun has its record before its attributes."""
+    settings = earlier.record.settings
+    return int(earlier.attrs.get(EDITION_ATTRIBUTE) or settings.get("mean", settings).get("edition", 1))
 
 
 def on_its_edition(
@@ -22,7 +29,7 @@ def on_its_edition(
     earlier = None if asked else earlier_output(job, settings)
     if earlier is None or (settings.overwrite and earlier.complete and not settings.part):
         return job, rest, []
-    edition = earlier.record.settings.get("edition", 1)
+    edition = _edition_of(earlier)
     if edition == LATEST or edition not in EDITIONS:
         return job, rest, []
     try:
@@ -37,6 +44,6 @@ def on_its_edition(
     if settings.overwrite and not earlier.admits(kept[0], settings):
         return job, rest, []
     return *kept, [
-        f"{public(earlier.path)} was begun with edition {edition} of the fitted models, and goes on with it. "
-        f"For edition {LATEST}, which is more accurate, write to another path."
+        f"{public(earlier.path)} was begun with edition {edition} of the models, and goes on with it. "
+        f"For edition {LATEST}, which has better fitted models, write to another path."
     ]

@@ -42,7 +42,7 @@ class Form(NamedTuple):
     steps: int = 10_000
 
 
-SLOW = frozenset({"polar", "summer", "autumn", "thin", "summit", "usually_humid"})
+SLOW = frozenset({"polar", "summer", "autumn", "thin", "high", "summit", "usually_humid"})
 _COAST, _SEA = partly_sea(0.1, 0.9), partly_sea(0, 0.05)
 
 
@@ -77,7 +77,7 @@ def _sky_cases(name: str) -> list[Case]:
         Case((name, "precip"), 0.1),
         *(Case(alone + others, 0.5) for others in (T, TR, TR + HUMIDITY)),
         *(Case(alone + others, 0.06, change) for others in (T, TR) for change in gridded),
-        *(Case(alone + others, 0.15, unrelated_range) for others in (T, TR)),
+        *(Case(alone + others, 0.25, unrelated_range) for others in (T, TR)),
         *(Case(alone + others, 0.05, pieces(3)) for others in ((), TR)),
         *(Case(alone + others, 0.06, monthly(interpolated=j)) for others in ((), TR) for j in (False, True)),
         *(Case(alone + others, 0.08, monthly(name)) for others in (T, TR)),
@@ -85,7 +85,7 @@ def _sky_cases(name: str) -> list[Case]:
 
 
 _WEATHER = [*predictors.PLACE, *predictors.TEMPERATURE, *predictors.HUMIDITY]
-_BESIDE_THE_SKY = ["sun", "thin", "gauge", "wet", "heavy"]
+_BESIDE_THE_SKY = ["sun", "high", "gauge", "wet", "heavy"]
 
 
 def _published(name: str) -> Form:

@@ -13,6 +13,7 @@ import rasterio
 import xarray as xr
 
 import gridrad
+from gridrad.model.editions import EDITIONS
 from tests import weather
 from tests.release import jobs
 
@@ -155,7 +156,8 @@ def test_the_first_edition_by_name_and_the_latest_by_default(cli):
     assert cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[0] == 0
     attrs = xr.open_zarr("new.zarr", consolidated=False).attrs
     assert (edition("first.zarr"), edition("new.zarr")) == ("1", "2")
-    assert json.loads(attrs["gridrad_settings"])["coefficients"] == attrs["gridrad_coefficients"]
+    assert attrs["gridrad_coefficients"] == EDITIONS[2].coefficients
+    assert "edition" not in cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[1]
 
 
 def test_overwriting_starts_anew_but_an_interrupted_overwrite_resumes(cli):

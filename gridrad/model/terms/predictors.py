@@ -131,7 +131,7 @@ def _trust(sky: str, slab: Slab, temperature_range: Array, range_mean_31: Array)
 
     Not at all where it is small, as over the sea, or smooth, or has not followed the sky from day to day.
     """
-    follows = np.fmin(np.maximum((_inner_month(slab, f"{sky}_agreement") - 0.08) / 0.25, 0), 1)
+    follows = np.fmin(np.maximum((_inner_month(slab, f"{sky}_agreement") - 0.15) / 0.25, 0), 1)
     large = ((range_mean_31 - 2) / 2.5).clip(0, 1)
     trust = (
         large * (1 - predictor(slab, "monthly")) * np.maximum(follows, 1 - predictor(slab, f"daily_{sky}"))
@@ -169,7 +169,8 @@ SUNSHINE: Predictors = {
     "sunless": lambda relative_sunshine: 0.1 / (relative_sunshine + 0.05),
     "monthly_sunshine": lambda slab, relative_sunshine: _mixed(slab, relative_sunshine, "sunshine"),
 }
-_OF_PUBLISHED: Predictors = {
+_OTHERS: Predictors = {
+    "high": lambda pressure_ratio: (5 * (1 - pressure_ratio) - 0.4).clip(0, 1.4),
     "clearness": lambda clearness: 5 * (clearness - 0.5),
     "no_sunshine": lambda slab: 1.0 if slab["sunshine"] is None else np.isnan(slab["sunshine"]),
 }
@@ -234,7 +235,7 @@ DAILY_SERIES: Series = {
 
 _PREDICTORS: Predictors = {
     **(PLACE | TEMPERATURE | RAIN | HUMIDITY | CLOUD | SUNSHINE),
-    **(BESIDE["cloud"] | BESIDE["sunshine"] | _OF_PUBLISHED),
+    **(BESIDE["cloud"] | BESIDE["sunshine"] | _OTHERS),
     **{f"daily_{name}": partial(_daily, name) for name in ("rain", "cloud", "sunshine")},
 }
 
