@@ -7,8 +7,8 @@ from functools import cache
 
 from platformdirs import user_cache_path
 
-from gridrad.model.editions import EDITIONS, LATEST
-from gridrad.physics.coefficients import Coefficients, parsed
+from gridrad.core.text import digest
+from gridrad.physics.coefficients import COEFFICIENTS, Coefficients, parsed
 from scripts.refit import Fitter, folds
 from scripts.stations import everyone
 
@@ -29,7 +29,7 @@ def _without(groups: set[str]) -> dict[str, object]:
 def refits() -> list[tuple[set[str], Coefficients]]:
     """Each fold's groups, with the coefficients that have not seen them."""
     parts = folds(everyone(), FOLDS, _SEED)
-    path = user_cache_path("gridrad", ensure_exists=True) / f"left-out-{EDITIONS[LATEST].coefficients}.json"
+    path = user_cache_path("gridrad", ensure_exists=True) / f"left-out-{digest(asdict(COEFFICIENTS))}.json"
     if not path.exists():
         with ProcessPoolExecutor(2) as pool:  # each takes some GB
             path.write_text(json.dumps(list(pool.map(_without, parts))), encoding="utf-8")

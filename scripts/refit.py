@@ -1,14 +1,16 @@
 """Refit the present edition: the clear sky, the networks, the diffuse splits and the photons in a MJ.
 
-    python -m scripts.refit
+    python -m scripts.refit [PUBLISHED_MODEL ...]
 
 rewrites gridrad/physics/coefficients.json from the stations in GRIDRAD_TEST_DATA, in about three minutes.
+With names, it only adds those models' intervals and splits.
 Coefficients that were released must stay: docs/architecture.md says how to start a new edition.
 """
 
 import copy
 import json
 import re
+import sys
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -75,8 +77,20 @@ def as_text(coefficients: Coefficients) -> str:
     return re.sub(r"\[[^]]*]", lambda found: json.dumps(json.loads(found[0])), text) + "\n"
 
 
+def with_published(models: Sequence[str], stations: Sequence[Station]) -> Coefficients:
+    with in_use(COEFFICIENTS) as found:
+        for model in models:
+            if model in FITTED or model not in FORMS:
+                raise SystemExit(f"{model} is no published model. Enter it in gridrad/model/table.py first.")
+            found.networks[model] = train(FORMS[model], sample(model, FORMS[model], stations), None)
+            found.beams[model] = shares.beam(model, stations)
+        return copy.copy(found)
+
+
 def main() -> None:
-    FILE.write_text(as_text(Fitter(everyone()).without()), encoding="utf-8")
+    models, stations = sys.argv[1:], everyone()
+    found = with_published(models, stations) if models else Fitter(stations).without()
+    FILE.write_text(as_text(found), encoding="utf-8")
     print(f"Wrote {FILE}")
 
 

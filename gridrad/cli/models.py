@@ -12,13 +12,16 @@ from gridrad.model.table import AUTO, DIFFUSE, MODELS, SHARED_PARAMETERS
 
 def command() -> None:
     """List the models, diffuse methods, parameters, presets and outputs."""
-    from gridrad.model.needs import OUTPUT_NEEDS
+    from gridrad.model.editions import EDITIONS, LATEST
+    from gridrad.model.needs import ANCHOR, OUTPUT_NEEDS
 
     order = ", ".join(dict.fromkeys(place[0] for place in AUTO))
     lines = ["Models (--model)", f"  auto: for each cell-day the first usable of {order}", *_methods(MODELS)]
     lines += ["", "Diffuse methods (--diffuse)", *_methods(DIFFUSE)]
     lines.append("  erbs: quartic in each step's clearness; only with --step")
     lines += ["", "Parameters of every model (--param)", *_parameters(SHARED_PARAMETERS)]
+    fitted = ", ".join(f"{name} = {value:g}" for name, value in EDITIONS[LATEST].defaults.items())
+    lines += [f"    with a fitted model: {fitted}", *_parameters(ANCHOR.parameters)]
     lines += ["", "Presets (--preset)"]
     for name, preset in PRESETS.items():
         lines.append(f"  {name}: for {', '.join(dict.fromkeys(key.rpartition('.')[0] for key in preset))}")

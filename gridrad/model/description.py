@@ -44,13 +44,13 @@ def _edition_record(recipe: Recipe) -> dict[str, Any]:
         or any(name.endswith(("_lower", "_upper")) for name in settings.variables)
     )
     named = {"edition": edition.number} if edition.number > 1 else {}  # as the first wrote its records
-    return {**named, "coefficients": edition.coefficients} if acting else {}
+    return {**named, "coefficients": edition.coefficients(recipe.models)} if acting else {}
 
 
 def edition_attrs(recipe: Recipe) -> dict[str, str]:
     return {
         EDITION_ATTRIBUTE: str(recipe.edition.number),
-        "gridrad_coefficients": recipe.edition.coefficients,
+        "gridrad_coefficients": recipe.edition.coefficients(recipe.models),
     }
 
 

@@ -78,7 +78,7 @@ ANCHOR_REACH = 30
 """Days on either side."""
 ANCHOR = Needs(
     optional=(*CLEAR_SKY, ("climatology",)),
-    parameters={"climatology_weight": Parameter(0.5, 0, 1, "how far the level moves to the climatology")},
+    parameters={"climatology_weight": Parameter(0.5, 0, 1, "how far the level moves to --climatology")},
 )
 
 

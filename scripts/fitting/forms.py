@@ -51,7 +51,7 @@ def _weather_cases(inputs: tuple[str, ...], share: float) -> list[Case]:
     cases = [
         Case(inputs),
         *(Case(inputs, weight, change) for weight, change in grids),
-        *(Case(inputs, weight, pieces(days)) for days, weight in ((1, 0.03), (3, 0.06), (7, 0.03))),
+        *(Case(inputs, weight, pieces(days)) for days, weight in ((1, 0.04), (3, 0.12), (7, 0.05))),
         *(Case(inputs, 0.07, monthly(interpolated=joined)) for joined in (False, True)),
     ]
     return [
@@ -85,7 +85,7 @@ def _sky_cases(name: str) -> list[Case]:
 
 
 _WEATHER = [*predictors.PLACE, *predictors.TEMPERATURE, *predictors.HUMIDITY]
-_BESIDE_THE_SKY = ["sun", "high", "gauge", "wet", "heavy"]
+_BESIDE_THE_SKY = ["sun", "high", "gauge", "wet", "heavy", "wet_before", "wet_after", "hygrometer", "humid"]
 
 
 def _published(name: str) -> Form:

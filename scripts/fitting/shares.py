@@ -1,5 +1,6 @@
 """The diffuse split of each model, and the photons in a MJ."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -32,14 +33,24 @@ def _errors(table: Array, ramp: Sequence[float]) -> Array:
 
 
 def observed_beam(stations: Sequence[Station]) -> list[float]:
-    """From the stations that measure diffuse radiation. A day as bright as the clear sky counts as clear."""
-    usable = [station for station in stations if station.has(["diffuse_radiation"])]
-    table = np.hstack(
-        [
-            _rows(station, "observed", _MEASURED, station.table["diffuse_radiation"].to_numpy(), weight)
-            for station, weight in zip(usable, weights(usable), strict=True)
-        ]
-    )
+    """A day as bright as the clear sky counts as clear.
+
+    The few stations that measure diffuse radiation have half the weight, and Collares-Pereira's split of
+    every station's days has the rest.
+    """
+    towers = [station for station in stations if station.has(["diffuse_radiation"])]
+    groups = Counter(station.group for station in towers)
+    parts = []
+    for station in towers:
+        measured, weight = (
+            station.table["diffuse_radiation"].to_numpy(),
+            1 / len(groups) / groups[station.group],
+        )
+        parts.append(_rows(station, "observed", _MEASURED, measured, weight))
+    for station, weight in zip(stations, weights(stations), strict=True):
+        published = station.slab("observed", station.weather(_MEASURED))["diffuse_radiation"]
+        parts.append(_rows(station, "observed", _MEASURED, published, weight))
+    table = np.hstack(parts)
     dull, exponent = least_squares(
         lambda x: _errors(table, (x[0], 1, x[1])), [0.3, 1], bounds=(0, [0.6, 4])
     ).x

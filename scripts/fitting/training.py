@@ -1,4 +1,4 @@
-"""Fits a network by Adam (Kingma and Ba 2015), from a seed.
+"""Fits a network by Adam, from a seed.
 
 The loss is the squared error in MJ, the squared bias of each station, the quantile losses of the interval's
 two ends, the pairs of days that come out in the wrong order, and the squared coefficients.

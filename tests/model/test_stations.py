@@ -1,12 +1,20 @@
 """The shipped coefficients on real stations, and the scripts that made them."""
 
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
+import gridrad
+from gridrad.physics.coefficients import COEFFICIENTS
 from scripts import scores
 from scripts.accuracy import with_tables
-from scripts.changes import monthly, pieces
-from scripts.stations import HUMIDITY, TR, T, load
+from scripts.changes import monthly, pieces, warmer
+from scripts.fitting.forms import FORMS, Case, Form
+from scripts.fitting.sampling import Sample, sample
+from scripts.fitting.training import train
+from scripts.stations import HUMIDITY, TR, T, everyone, load
+from tests.weather import UNITS
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +70,63 @@ def test_a_table_replaces_the_one_under_its_mark():
     page = "Before\n<!-- table: t -->\n| old |\n\nAfter\n"
     new = with_tables(page, {"t": pd.DataFrame({"model": ["a"], "RMSE": [1.234]})})
     assert new == "Before\n<!-- table: t -->\n| model | RMSE |\n| --- | --- |\n| a | 1.23 |\n\nAfter\n"
+
+
+@pytest.fixture(scope="module")
+def network(data):
+    return load(data, "networks")[::4]
+
+
+@pytest.mark.parametrize("inputs", ["T", "T, rain", "T, humidity", "cloud, weather", "sunshine, weather"])
+def test_the_second_edition_beats_the_first_and_heeds_neither_warming_nor_interpolation(network, inputs):
+    model, needs, given = scores.OWN[inputs]
+    first, second, warm, smooth = (
+        score(network, model, needs, given[len(needs) :], **options)
+        for options in (
+            {"settings": scores.FIRST},
+            {},
+            {"change": warmer(4)},
+            {"change": monthly(interpolated=True)},
+        )
+    )
+    assert second.rmse < first.rmse
+    assert -0.02 < (warm.bias - second.bias) / second["mean"] < 0.005
+    assert abs(smooth.bias - second.bias) / second["mean"] < 0.05
+
+
+def test_the_sky_splits_measured_radiation_as_well_as_collares_pereira(data):
+    towers, needs = everyone(data), ("global_radiation",)
+    sky, published = (
+        score(towers, "observed", needs, output="diffuse_radiation", diffuse=d) for d in ("sky", None)
+    )
+    assert sky.rmse < published.rmse
+
+
+def test_the_fit_sees_what_estimate_computes(stations):
+    sion, inputs = next(station for station in stations if station.name == "mch_sio"), TR + HUMIDITY
+    form = FORMS["fitted_rain"]._replace(cases=[Case(inputs)])
+    network = COEFFICIENTS.networks["fitted_rain"]
+    assert network.predictors == form.predictors, "run python -m scripts.refit"
+    days = sample("fitted_rain", form, [sion])
+    logit = network(dict(zip(form.predictors, days.predictors.T, strict=True)))["logit"]
+    ds = xr.Dataset(
+        {name: ("time", sion.table[name].to_numpy(), {"units": UNITS[name]}) for name in inputs},
+        {"time": sion.table.index.to_numpy(), "lat": sion.lat, "lon": sion.lon},
+    ).assign(elevation=((), sion.elevation, {"units": "m"}))
+    found = gridrad.estimate(ds, "fitted_rain").global_radiation[sion.known([*TR, "global_radiation"])]
+    np.testing.assert_allclose(
+        np.sort(days.scale * (0.06 + 0.94 / (1 + np.exp(-logit)))), np.sort(found), rtol=1e-5
+    )
+
+
+def test_training_recovers_a_known_curve_and_its_interval():
+    rng, size = np.random.default_rng(0), 20_000
+    x, noise = rng.uniform(-1, 1, (2, size)).astype("f4")
+    scale, same = np.full(size, 30, "f4"), np.arange(size) % 200
+    measured = scale * (0.06 + 0.94 / (1 + np.exp(-0.5 - 2 * x))) + noise
+    days = Sample(x[:, None], measured, scale + 10, scale, np.ones(size), same, same)
+    network = train(Form(["x"], 4, 1e-5, [], 3000), days, np.float32([[[0], [0.1]]]))
+    heads = network({"x": np.float32([-0.5, 0, 0.5])})
+    assert heads["logit"] == pytest.approx([-0.5, 0.5, 1.5], abs=0.05)
+    estimate = 30 * (0.06 + 0.94 / (1 + np.exp(-heads["logit"])))
+    assert estimate / (1 + np.exp(-heads["lower"])) == pytest.approx([0.9] * 3, abs=0.2)

@@ -13,7 +13,6 @@ import rasterio
 import xarray as xr
 
 import gridrad
-from gridrad.model.editions import EDITIONS
 from tests import weather
 from tests.release import jobs
 
@@ -23,11 +22,18 @@ STEP = 1 / 256
 """Stored values are rounded to this, and processors differ in the last bit before that."""
 
 
-@pytest.fixture(autouse=True, params=sorted(Path(__file__).parent.glob("*.tar.xz")), ids=lambda p: p.name)
+PINS = sorted(Path(__file__).parent.glob("*.tar.xz"))
+
+
+def enter(pin, folder, monkeypatch):
+    with tarfile.open(pin) as tar:
+        tar.extractall(folder, filter="data")
+    monkeypatch.chdir(folder)
+
+
+@pytest.fixture(autouse=True, params=PINS, ids=lambda pin: pin.name)
 def _in_the_releases_folder(request, tmp_path, monkeypatch):
-    with tarfile.open(request.param) as tar:
-        tar.extractall(tmp_path, filter="data")
-    monkeypatch.chdir(tmp_path)
+    enter(request.param, tmp_path, monkeypatch)
 
 
 def contents(path):
@@ -58,15 +64,12 @@ def test_every_flag_of_run_is_still_a_pipeline_key():
             gridrad.run("key.yaml")
 
 
-@pytest.mark.parametrize(
-    ("settings", "corrected"),
-    [({"edition": 1}, None), ({}, "choudhury: diffuse_radiation")],
-    ids=["1", "latest"],
-)
-def test_published_models_keep_their_values(settings, corrected):
-    now = jobs.published_values(**settings)
+def test_published_models_keep_their_values():
+    """From edition 2 on, the default split of choudhury is another."""
+    own = xr.open_zarr("finished.zarr", consolidated=False).attrs.get("gridrad_edition", "1")
+    latest, same = jobs.published_values(), jobs.published_values(edition=int(own))
     for name, then in np.load("published.npz").items():
-        if name != corrected:
+        for now in (same,) if name == "choudhury: diffuse_radiation" else (same, latest):
             np.testing.assert_allclose(now[name], then, rtol=1e-5, atol=1e-4, err_msg=name)
 
 
@@ -138,48 +141,3 @@ def test_stored_outputs_feed_the_other_commands(cli):
 def test_a_calibration_file_gives_a_new_run_the_same_values(cli):
     assert cli(*jobs.FINISHED["calibrated.zarr"].replace("calibrated.zarr", "new.zarr").split())[0] == 0
     assert_same("new.zarr", "calibrated.zarr")
-
-
-def edition(path):
-    return xr.open_zarr(path, consolidated=False).attrs["gridrad_edition"]
-
-
-def test_what_goes_on_with_the_first_edition_says_so(cli):
-    for line in (jobs.UNFINISHED, jobs.FINISHED["maps"], jobs.FINISHED["drawn.zarr"]):
-        assert "begun with edition 1" in cli(*line.split())[1]
-    assert "made with edition 1" in cli(*jobs.FINISHED["calibrated.zarr"].split())[2]
-
-
-def test_the_first_edition_by_name_and_the_latest_by_default(cli):
-    assert cli(*jobs.AUTO.split(), "--edition", 1, "-o", "first.zarr")[0] == 0
-    assert_same("first.zarr", "finished.zarr")
-    assert cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[0] == 0
-    attrs = xr.open_zarr("new.zarr", consolidated=False).attrs
-    assert (edition("first.zarr"), edition("new.zarr")) == ("1", "2")
-    assert attrs["gridrad_coefficients"] == EDITIONS[2].coefficients
-    assert "edition" not in cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[1]
-
-
-def test_overwriting_starts_anew_but_an_interrupted_overwrite_resumes(cli):
-    assert "Wrote 2 of 3 blocks" in cli(*jobs.UNFINISHED.split(), "--overwrite")[1]
-    assert_same("unfinished.zarr", "finished.zarr")
-    assert "Wrote 3 of 3 blocks" in cli(*jobs.UNFINISHED.split(), "--overwrite")[1]
-    assert edition("unfinished.zarr") == "2"
-
-
-@pytest.mark.parametrize(
-    ("line", "more", "cause"),
-    [
-        (jobs.UNFINISHED, "--edition 2", "edition was not given and is now 2"),
-        (jobs.UNFINISHED, "--diffuse sky", "was made with edition 1"),
-        (
-            jobs.FINISHED["calibrated.zarr"].replace("calibrated.zarr", "new.zarr"),
-            "--edition 2",
-            "Calibrate again",
-        ),
-    ],
-)
-def test_editions_are_never_mixed(cli, line, more, cause):
-    before = contents("unfinished.zarr")
-    code, _, err = cli(*line.split(), *more.split())
-    assert (code, cause in err, contents("unfinished.zarr") == before) == (1, True, True), err

@@ -60,15 +60,20 @@ def _summit(slab: Slab, pressure_ratio: Array) -> Array:
     return (5 * (1 - pressure_ratio)).clip(0, 1.8) * (-predictor(slab, "usual")).clip(0, 1)
 
 
+def _settled(slab: Slab) -> Array:
+    """1 where there are enough days of weather to say how it varies."""
+    return (1 - predictor(slab, "monthly")) * (1 - predictor(slab, "short"))
+
+
 def _restless(slab: Slab) -> Array:
     """How much Tmax changes from day to day: little under a steady sky."""
-    return (np.log(_inner_month(slab, "tmax_step") + 0.5) - 1) * (1 - predictor(slab, "monthly"))
+    return (np.log(_inner_month(slab, "tmax_step") + 0.5) - 1) * _settled(slab)
 
 
 def _uneven(slab: Slab) -> Array:
     """How much the range varies in proportion to itself, from the mean of its logarithm."""
     spread = np.sqrt(np.maximum(predictor(slab, "usual") - _month(slab, "scaled_range"), 0) + 0.01)
-    return (8 * spread - 2.5) * (1 - predictor(slab, "monthly"))
+    return (8 * spread - 2.5) * _settled(slab)
 
 
 TEMPERATURE: Predictors = {
@@ -88,6 +93,8 @@ TEMPERATURE: Predictors = {
     "no_before": lambda slab: np.isnan(slab.shifted("temperature_range", -1)),
     "no_after": lambda slab: np.isnan(slab.shifted("temperature_range", 1)),
     "brief": lambda days_known: 2 / (days_known + 1),
+    "short": lambda days_known: ((15 - days_known) / 12).clip(0, 1),
+    "short_usual": lambda slab: predictor(slab, "short") * predictor(slab, "usual"),
     "monthly": lambda slab: 1 - _daily("range", slab),
 }
 
@@ -131,7 +138,7 @@ def _trust(sky: str, slab: Slab, temperature_range: Array, range_mean_31: Array)
 
     Not at all where it is small, as over the sea, or smooth, or has not followed the sky from day to day.
     """
-    follows = np.fmin(np.maximum((_inner_month(slab, f"{sky}_agreement") - 0.15) / 0.25, 0), 1)
+    follows = np.fmin(np.maximum((_inner_month(slab, f"{sky}_agreement") - 0.05) / 0.25, 0), 1)
     large = ((range_mean_31 - 2) / 2.5).clip(0, 1)
     trust = (
         large * (1 - predictor(slab, "monthly")) * np.maximum(follows, 1 - predictor(slab, f"daily_{sky}"))

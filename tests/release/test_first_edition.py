@@ -1,0 +1,57 @@
+"""What was stored with the first edition of the models goes on with it."""
+
+import pytest
+import xarray as xr
+
+from tests.release import jobs
+from tests.release.test_release import PINS, assert_same, contents, enter, pytestmark  # noqa: F401
+
+
+@pytest.fixture(autouse=True)
+def _in_the_first_releases_folder(tmp_path, monkeypatch):
+    enter(PINS[0], tmp_path, monkeypatch)
+
+
+def edition(path):
+    return xr.open_zarr(path, consolidated=False).attrs["gridrad_edition"]
+
+
+def test_what_goes_on_with_the_first_edition_says_so(cli):
+    for line in (jobs.UNFINISHED, jobs.FINISHED["maps"], jobs.FINISHED["drawn.zarr"]):
+        assert "begun with edition 1" in cli(*line.split())[1]
+    assert "made with edition 1" in cli(*jobs.FINISHED["calibrated.zarr"].split())[2]
+
+
+def test_the_first_edition_by_name_and_the_latest_by_default(cli):
+    assert cli(*jobs.AUTO.split(), "--edition", 1, "-o", "first.zarr")[0] == 0
+    assert_same("first.zarr", "finished.zarr")
+    assert cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[0] == 0
+    attrs = xr.open_zarr("new.zarr", consolidated=False).attrs
+    assert (edition("first.zarr"), edition("new.zarr")) == ("1", "2")
+    assert len(attrs["gridrad_coefficients"]) == 16
+    assert "edition" not in cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[1]
+
+
+def test_overwriting_starts_anew_but_an_interrupted_overwrite_resumes(cli):
+    assert "Wrote 2 of 3 blocks" in cli(*jobs.UNFINISHED.split(), "--overwrite")[1]
+    assert_same("unfinished.zarr", "finished.zarr")
+    assert "Wrote 3 of 3 blocks" in cli(*jobs.UNFINISHED.split(), "--overwrite")[1]
+    assert edition("unfinished.zarr") == "2"
+
+
+@pytest.mark.parametrize(
+    ("line", "more", "cause"),
+    [
+        (jobs.UNFINISHED, "--edition 2", "edition was not given and is now 2"),
+        (jobs.UNFINISHED, "--diffuse sky", "was made with edition 1"),
+        (
+            jobs.FINISHED["calibrated.zarr"].replace("calibrated.zarr", "new.zarr"),
+            "--edition 2",
+            "Calibrate again",
+        ),
+    ],
+)
+def test_editions_are_never_mixed(cli, line, more, cause):
+    before = contents("unfinished.zarr")
+    code, _, err = cli(*line.split(), *more.split())
+    assert (code, cause in err, contents("unfinished.zarr") == before) == (1, True, True), err
