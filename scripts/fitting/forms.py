@@ -40,6 +40,8 @@ class Form(NamedTuple):
     """The weight of the squared coefficients in the loss."""
     cases: list[Case]
     steps: int = 10_000
+    order: tuple[float, float] = (15.0, 0.015)
+    """The weight in the loss of a pair of days in the wrong order, and the least rise of its logit."""
 
 
 SLOW = frozenset({"polar", "summer", "autumn", "thin", "high", "summit", "usually_humid"})
@@ -103,6 +105,7 @@ FORMS = {
         1e-3,
         _weather_cases(T, 0.7) + _weather_cases(TR, 1) + _RAIN_CASES,
         30_000,
+        (30.0, 0.025),
     ),
     "fitted_cloud": Form(
         [*_BESIDE_THE_SKY, *predictors.CLOUD, *predictors.BESIDE["cloud"]], 10, 2e-3, _sky_cases("cloud")

@@ -48,12 +48,25 @@ def _pairs(
         values = np.where(
             altered[:, None], np.maximum(_value(name, weather, length, fineness), 0), weather[name]
         )
-        slab = station.slab(model, {**weather, name: values})
-        found = predictors(slab, form.predictors)
-        table = np.array(
-            [np.broadcast_to(found.get(key, 0), slab.shape)[:, 0] for key in form.predictors], np.float32
-        )
-        yield np.nan_to_num(table[:, altered & station.known(weather)].transpose(1, 2, 0))[:40]
+        yield _rows(model, form, station, {**weather, name: values}, altered)
+    if model in ("fitted_temperature", "fitted_rain"):
+        yield _rows(model, form, station, _wider(weather, rng), rng.random(len(length)) < 1 / _APART)
+
+
+def _rows(model: str, form: Form, station: Station, weather: Weather, days: Array) -> Array:
+    slab = station.slab(model, weather)
+    found = predictors(slab, form.predictors)
+    table = np.array(
+        [np.broadcast_to(found.get(key, 0), slab.shape)[:, 0] for key in form.predictors], np.float32
+    )
+    return np.nan_to_num(table[:, days & station.known(weather)].transpose(1, 2, 0))[:40]
+
+
+def _wider(weather: Weather, rng: np.random.Generator) -> Weather:
+    """Two climates with large ranges, of which the second's is a tenth larger on every day."""
+    span = weather["tmax"] - weather["tmin"]
+    span = span / np.nanmean(span) * rng.uniform(10, 18) * np.array([1, 1.1])
+    return {**weather, "tmax": weather["tmin"] + span}
 
 
 def pairs(model: str, form: Form, stations: Sequence[Station]) -> Array:

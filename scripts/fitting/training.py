@@ -18,7 +18,6 @@ _BIAS = 1.5
 """The weight of a station's squared bias, beyond its part in the squared error."""
 _STIFF = 4.0
 """Predictors of place and climate are learnt from some hundred stations, not from their many days."""
-_ORDER, _LEAST_RISE = 15.0, 0.015
 _INTERVAL = 2.0
 _TAIL = 0.05
 _REFRESH = 750
@@ -60,14 +59,14 @@ class _Fit:
         inner = inputs.T @ (slopes @ self.outer[1:].T * (1 - units * units))
         return inner, np.vstack([slopes.sum(axis=0), units.T @ slopes])
 
-    def ordering_gradients(self, pairs: Array) -> tuple[Array, Array]:
+    def ordering_gradients(self, pairs: Array, weight: float, least_rise: float) -> tuple[Array, Array]:
         """Of the shortfall of each pair's rise in the logit."""
         inputs = np.concatenate([np.ones((len(pairs), 2, 1), np.float32), pairs], axis=2).reshape(
             2 * len(pairs), -1
         )
         units = np.tanh(inputs @ self.inner)
-        short = np.diff((units @ self.outer[1:, 0]).reshape(-1, 2)) < _LEAST_RISE
-        slopes = (short * np.float32([1, -1]) * (_ORDER / len(pairs))).ravel()
+        short = np.diff((units @ self.outer[1:, 0]).reshape(-1, 2)) < least_rise
+        slopes = (short * np.float32([1, -1]) * (weight / len(pairs))).ravel()
         outer = np.zeros_like(self.outer)
         outer[1:, 0] = slopes @ units
         return inputs.T @ (slopes[:, None] * self.outer[1:, 0] * (1 - units * units)), outer
@@ -90,7 +89,9 @@ def train(form: Form, days: Sample, ordered: Array | None) -> Network:
         rate = _RATE * min(step / 200, 1) * (1 + np.cos(np.pi * step / form.steps)) / 2
         gradients = fit.gradients(batches[step % len(batches)])
         if ordered is not None:
-            more = fit.ordering_gradients(ordered[fit.rng.integers(len(ordered), size=_BATCH // 4)])
+            more = fit.ordering_gradients(
+                ordered[fit.rng.integers(len(ordered), size=_BATCH // 4)], *form.order
+            )
             gradients = gradients[0] + more[0], gradients[1] + more[1]
         for values, gradient, decay, (mean, square) in zip(both, gradients, decays, moments, strict=True):
             gradient += 2 * decay * values
