@@ -32,16 +32,17 @@ class Network:
         inner = np.array([self.weights[name] for name in ("1", *predictors)], np.float32).T.copy()
         outer = np.array(list(self.heads.values()), np.float32)
         size = int(np.prod(shape))
-        table = np.empty((inner.shape[1], -(-size // _COLUMNS) * _COLUMNS), np.float32)
-        table[:, size:] = 0
-        for row, values in zip(table, (1.0, *predictors.values()), strict=True):
-            row[:size].reshape(shape)[...] = values
-        found = np.empty((len(outer), table.shape[1]), np.float32)
+        flat = [np.broadcast_to(values, shape).reshape(-1) for values in (1.0, *predictors.values())]
+        table = np.zeros((len(flat), _PASS + 16), np.float32)  # rows a power of two apart share cache lines
+        found = np.empty((len(outer), size + -size % _COLUMNS), np.float32)
         for start in range(0, size, _PASS):
-            part = table[:, start : start + _PASS]
+            results = found[:, start : start + _PASS]
+            part = table[:, : results.shape[1]]
+            for row, values in zip(part, flat, strict=True):
+                row[: size - start] = values[start : start + _PASS]
             np.copyto(part, 0, where=np.isnan(part))
             units = inner @ _blocks(part)
-            np.matmul(outer[:, 1:], np.tanh(units, out=units), out=_blocks(found[:, start : start + _PASS]))
+            np.matmul(outer[:, 1:], np.tanh(units, out=units), out=_blocks(results))
         found += outer[:, :1]
         return {name: row[:size].reshape(shape) for name, row in zip(self.heads, found, strict=True)}
 
