@@ -53,7 +53,8 @@ class Bench:
     def run(self, model: str, source: object, *more: object, probe: str = "") -> list[object]:
         start = [sys.executable, HERE / "probe.py", probe] if probe else GRIDRAD
         inputs = [w for name in INPUTS[model] for w in (f"--{name.replace('_', '-')}", f"{source}#{name}")]
-        return [*start, "run", "--model", model, *inputs, "-o", "out.zarr", *more]
+        split = ["--diffuse", "collares_pereira"] * (model == "choudhury")  # as plain.py has it
+        return [*start, "run", "--model", model, *split, *inputs, "-o", "out.zarr", *more]
 
     def main(self) -> None:
         """Against plain xarray and Dask, and against the floor."""
