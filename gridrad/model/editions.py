@@ -4,9 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 
 from gridrad.core.text import digest
-from gridrad.model.first_edition import table as first
-from gridrad.model.first_edition.coefficients import COEFFICIENTS as FIRST_COEFFICIENTS
-from gridrad.model.method import Method
+from gridrad.model.method import CLEAR_SKY, PRESSURE, Method
 from gridrad.model.table import BY_SKY, FITTED, MODELS
 from gridrad.physics.coefficients import COEFFICIENTS
 
@@ -38,14 +36,33 @@ def _hash(models: Collection[str]) -> str:
     return digest(asdict(own))
 
 
+_WEATHER = ("tmax", "tmin", "precip", "vapour_pressure")
+_MONTH_AROUND = dict.fromkeys(_WEATHER, (15, 15))
+
+_FIRST_MODELS: Mapping[str, Method] = {
+    **MODELS,
+    **{
+        name: replace(MODELS[name], optional=(PRESSURE, ("vapour_pressure",)), context=_MONTH_AROUND)
+        for name in ("fitted_temperature", "fitted_rain")
+    },
+    **{
+        f"fitted_{sky}": replace(
+            MODELS[f"fitted_{sky}"],
+            optional=(*CLEAR_SKY, *((name,) for name in _WEATHER)),
+            context={sky: (8, 8), **_MONTH_AROUND},
+        )
+        for sky in ("cloud", "sunshine")
+    },
+}
+"""What the first edition's models read. Their terms and coefficients are in ``first_edition``."""
+_FIRST_HASH = "129ec7c5746847d5"
+
 _PAR = {
     "photons_per_mj": COEFFICIENTS.photons_per_mj,
     "par_fraction": round(COEFFICIENTS.photons_per_mj / PHOTONS_PER_MJ_OF_PAR, 4),
 }
 EDITIONS: Mapping[int, Edition] = {
-    1: Edition(
-        1, lambda _: digest(FIRST_COEFFICIENTS), first.MODELS, frozenset({"sky", "climatology"}), FITTED, {}
-    ),
+    1: Edition(1, lambda _: _FIRST_HASH, _FIRST_MODELS, frozenset({"sky", "climatology"}), FITTED, {}),
     2: Edition(2, _hash, MODELS, frozenset(), BY_SKY, _PAR),
 }
 LATEST = max(EDITIONS)

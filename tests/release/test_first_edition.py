@@ -1,8 +1,12 @@
 """What was stored with the first edition of the models goes on with it."""
 
+import json
+
 import pytest
 import xarray as xr
 
+from gridrad.core.text import digest
+from gridrad.model.first_edition.coefficients import COEFFICIENTS
 from tests.release import jobs
 from tests.release.test_release import PINS, assert_same, contents, enter, pytestmark  # noqa: F401
 
@@ -55,3 +59,8 @@ def test_editions_are_never_mixed(cli, line, more, cause):
     before = contents("unfinished.zarr")
     code, _, err = cli(*line.split(), *more.split())
     assert (code, cause in err, contents("unfinished.zarr") == before) == (1, True, True), err
+
+
+def test_its_coefficients_are_those_that_its_stores_name():
+    stored = json.loads(xr.open_zarr("finished.zarr", consolidated=False).attrs["gridrad_settings"])
+    assert digest(COEFFICIENTS) == stored["coefficients"]
