@@ -1,12 +1,13 @@
 """``--bbox``, and ``--mask`` as polygons or as a raster."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gridrad.core.errors import GridradError
-from gridrad.core.fields import Field, Wrapper
+from gridrad.core.fields import Derived, Field
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
 from gridrad.inputs.days.assemble import to_days
@@ -19,30 +20,14 @@ from gridrad.inputs.source import find
 _RASTER = re.compile(r"\.(nc[34]?|cdf|h5|hdf5|zarr|tiff?|asc|grd|vrt|bil|img|hgt|gri?b[12]?)/?(\?.*)?$", re.I)
 
 
-@dataclass(frozen=True, eq=False)
-class _Share(Wrapper):
+def _share(values: Array, whole: float) -> Array:
     """From 0 to 1. Any code but 0 counts as a whole cell, and a missing value as none."""
-
-    whole: float
-
-    @property
-    def static(self) -> bool:
-        return True
-
-    def read(self, days: range, rows: slice, cols: slice) -> Array:
-        return np.nan_to_num(np.minimum(np.abs(self.field.read(days, rows, cols)) / self.whole, 1))
+    return np.nan_to_num(np.minimum(np.abs(values) / whole, 1))
 
 
-@dataclass(frozen=True, eq=False)
-class _Mostly(Wrapper):
+def _mostly(share: Array) -> Array:
     """1 where a share is at least a half, and NaN elsewhere."""
-
-    @property
-    def static(self) -> bool:
-        return True
-
-    def read(self, days: range, rows: slice, cols: slice) -> Array:
-        return np.where(self.field.read(days, rows, cols) >= 0.5, np.float32(1), np.float32(np.nan))
+    return np.where(share >= 0.5, np.float32(1), np.float32(np.nan))
 
 
 def cropped(
@@ -59,5 +44,5 @@ def cropped(
     if found.clock.kind != "static":
         raise GridradError(f"{found.text} is {found.clock}, but a mask is one map. Save one map of it.")
     per_cent = str(found.variable.attrs.get("units", "")).strip().lower() in ("%", "percent")
-    share = _Share(to_days(found, None, grid).field, 100 if per_cent else 1)
-    return grid, _Mostly(onto(share, found.grid, grid, origin=found.text).field)
+    share = Derived(partial(_share, whole=100 if per_cent else 1), (to_days(found, None, grid).field,))
+    return grid, Derived(_mostly, (onto(share, found.grid, grid, origin=found.text).field,))

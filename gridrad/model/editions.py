@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 
 from gridrad.core.text import digest
-from gridrad.model.method import CLEAR_SKY, PRESSURE, Method
+from gridrad.model.method import PRESSURE, Method
 from gridrad.model.table import BY_SKY, FITTED, MODELS
 from gridrad.physics.coefficients import COEFFICIENTS
 
@@ -36,22 +36,15 @@ def _hash(models: Collection[str]) -> str:
     return digest(asdict(own))
 
 
-_WEATHER = ("tmax", "tmin", "precip", "vapour_pressure")
-_MONTH_AROUND = dict.fromkeys(_WEATHER, (15, 15))
-
 _FIRST_MODELS: Mapping[str, Method] = {
     **MODELS,
     **{
-        name: replace(MODELS[name], optional=(PRESSURE, ("vapour_pressure",)), context=_MONTH_AROUND)
+        name: replace(MODELS[name], optional=(PRESSURE, ("vapour_pressure",)))
         for name in ("fitted_temperature", "fitted_rain")
     },
     **{
-        f"fitted_{sky}": replace(
-            MODELS[f"fitted_{sky}"],
-            optional=(*CLEAR_SKY, *((name,) for name in _WEATHER)),
-            context={sky: (8, 8), **_MONTH_AROUND},
-        )
-        for sky in ("cloud", "sunshine")
+        name: replace(MODELS[name], context={**MODELS[name].context, sky: (8, 8)})
+        for name, sky in (("fitted_cloud", "cloud"), ("fitted_sunshine", "sunshine"))
     },
 }
 """What the first edition's models read. Their terms and coefficients are in ``first_edition``."""

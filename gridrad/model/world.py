@@ -30,9 +30,21 @@ def _codes() -> Array:
         return np.asarray(file["Altitude"])
 
 
+def _position(latitude: Values, longitude: Values) -> tuple[Array, Array]:
+    """In rows and columns, whole at the cell centres."""
+    row = np.nan_to_num((90 - np.asarray(latitude, float)) * _CELLS_PER_DEGREE - 0.5)
+    return row, np.nan_to_num((np.asarray(longitude, float) + 180) % 360 * _CELLS_PER_DEGREE - 0.5)
+
+
+def _code(rows: Array, cols: Array) -> Array:
+    codes = _codes()
+    return codes[rows.astype(np.intp).clip(0, len(codes) - 1), cols.astype(np.intp) % codes.shape[1]]
+
+
 def is_sea(latitude: Values, longitude: Values) -> Array:
     """Whether the nearest cell is sea."""
-    return np.isnan(elevation(latitude, longitude, sea=np.nan))
+    row, col = _position(latitude, longitude)
+    return _code(np.floor(row + 0.5), np.floor(col + 0.5)) == _SEA
 
 
 def is_icy(latitude: Array, longitude: Array) -> Array:
@@ -47,7 +59,8 @@ def is_icy(latitude: Array, longitude: Array) -> Array:
 
 
 def warn_of_ice(latitude: Array, longitude: Array) -> None:
-    if (is_icy(latitude, longitude) & ~is_sea(latitude, longitude) | (latitude < _SOUTHERN_ICE)).any():
+    icy = is_icy(latitude, longitude)
+    if icy.any() and (icy & ~is_sea(latitude, longitude) | (latitude < _SOUTHERN_ICE)).any():
         warn(
             "Some cells lie in Greenland or Antarctica, where the stand-in for elevation is wrong by up to "
             "3 km and radiation comes out too low. Give elevation or pressure."
@@ -59,19 +72,13 @@ def elevation(latitude: Values, longitude: Values, sea: float | None = None) -> 
 
     ``sea`` replaces the value wherever the nearest cell is sea.
     """
-    codes = _codes()
-    row = np.nan_to_num((90 - np.asarray(latitude, float)) * _CELLS_PER_DEGREE - 0.5)
-    col = np.nan_to_num((np.asarray(longitude, float) + 180) % 360 * _CELLS_PER_DEGREE - 0.5)
+    row, col = _position(latitude, longitude)
     (above, down), (left, across) = np.divmod(row, 1), np.divmod(col, 1)
-
-    def code(rows: Array, cols: Array) -> Array:
-        return codes[rows.astype(np.intp).clip(0, len(codes) - 1), cols.astype(np.intp) % codes.shape[1]]
-
     metres = np.append(np.maximum(np.arange(_SEA) * 28.0 - 450, _LOWEST), 0)
     total: Array = np.zeros(())
     for rows, height in ((above, 1 - down), (above + 1, down)):
         for cols, width in ((left, 1 - across), (left + 1, across)):
-            total = total + height * width * metres[code(rows, cols)]
+            total = total + height * width * metres[_code(rows, cols)]
     if sea is not None:
-        total = np.where(code(np.floor(row + 0.5), np.floor(col + 0.5)) == _SEA, sea, total)
+        total = np.where(is_sea(latitude, longitude), sea, total)
     return total.astype(np.float32)
