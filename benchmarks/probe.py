@@ -74,6 +74,7 @@ def with_probe(words: list[str], execute: Any = app.execute) -> int:
         case "floor":
             Radiation.__call__ = copy_inputs
         case "decodes":
+            chunk_cache.clear = lambda: None  # which a run calls as it ends
             atexit.register(lambda: print(chunk_cache.counters().decoded_bytes // 4))
         case "hdf5":
             hdf5._layout = lambda _: None
