@@ -1,7 +1,7 @@
 """Speed and memory of ``gridrad run`` on 512 x 512 x 365 cell-days, as ratios measured in one run.
 
 Every time is of a whole process, with the inputs in the page cache. The first three sections take start-up
-off. All sections together take about 40 minutes and 30 GB of scratch space (TMPDIR).
+off. All sections together take about an hour and 30 GB of scratch space (TMPDIR).
 """
 
 import argparse
@@ -18,10 +18,11 @@ import numpy as np
 import pandas as pd
 import synthetic
 import xarray as xr
-from jobs import GRIDRAD, net
+from jobs import GRIDRAD, Words, net
 from measure import compare
 
 HERE = Path(__file__).resolve().parent
+PROBE = [sys.executable, HERE / "probe.py"]
 INPUTS = {
     "ritchie": ["tmax", "tmin", "elevation"],
     "choudhury": ["cloud", "ozone", "water_vapour", "elevation"],
@@ -59,16 +60,20 @@ class Bench:
     def temperatures(self) -> xr.Dataset:
         return self.weather[INPUTS["ritchie"]]
 
+    @cached_property
+    def first_release(self) -> Words:
+        (self.folder / "release").mkdir(exist_ok=True)
+        return jobs.program_at(jobs.FIRST_RELEASE, str(self.folder / "release"))
+
     def run(
-        self, model: str, source: object, *more: object, probe: str = "", output: str = "out.zarr"
+        self, model: str, source: object, *more: object, start: Words = GRIDRAD, output: str = "out.zarr"
     ) -> list[object]:
-        start = [sys.executable, HERE / "probe.py", probe] if probe else GRIDRAD
         inputs = [w for name in INPUTS[model] for w in (f"--{name.replace('_', '-')}", f"{source}#{name}")]
         split = ["--diffuse", "collares_pereira"] * (model == "choudhury")  # as plain.py has it
         return [*start, "run", "--model", model, *split, *inputs, "-o", output, *more]
 
     def plain(self) -> None:
-        """Against plain xarray and Dask, and against the floor."""
+        """Against plain xarray and Dask, the floor and the first release."""
         small = self.made(
             "small.zarr", lambda p: synthetic.save_zarr(self.weather.isel(synthetic.START_UP), p)
         )
@@ -78,25 +83,26 @@ class Bench:
                 commands |= {
                     f"plain xarray, {size}": [sys.executable, HERE / "plain.py", model, source, "out.zarr"],
                     f"{model}, {size}": self.run(model, source),
-                    f"floor, {size}": self.run(model, source, probe="floor"),
+                    f"floor, {size}": self.run(model, source, start=[*PROBE, "floor"]),
+                    f"release, {size}": self.run(model, source, start=self.first_release),
                 }
             costs = compare(commands, self.folder, self.rounds)
             theirs, ours, floor = (net(costs, name) for name in ("plain xarray", model, "floor"))
             report(f"{model}: times as fast as plain xarray", theirs / ours, least=least)
             report(f"{model}: times the floor", ours / floor, most=1.3)
+            report(f"{model}: times as fast as the first release", net(costs, "release") / ours, least=1)
 
     def release(self) -> None:
         """Against the first release, whose `auto` is edition 1."""
-        with tempfile.TemporaryDirectory() as scratch:
-            programs = {"ours": GRIDRAD, "release": jobs.program_at(jobs.FIRST_RELEASE, scratch)}
-            for job, least in AGAINST_RELEASE.items():
-                commands = jobs.commands(job, programs, self.folder)
-                commands |= jobs.commands(job, {"edition 1": GRIDRAD}, self.folder, "--edition", 1)
-                costs = compare(commands, self.folder, self.rounds)
-                for name, label in (("ours", job), ("edition 1", f"{job}, edition 1")):
-                    report(f"{label}: times as fast", net(costs, "release") / net(costs, name), least=least)
-                report(f"{job}: start-up, seconds", costs["ours, start-up"].seconds, most=2.5)
-                report(f"{job}: peak memory, GB", costs["ours, whole"].megabytes / 1000, most=1)
+        programs = {"ours": GRIDRAD, "release": self.first_release}
+        for job, least in AGAINST_RELEASE.items():
+            commands = jobs.commands(job, programs, self.folder)
+            commands |= jobs.commands(job, {"edition 1": GRIDRAD}, self.folder, "--edition", 1)
+            costs = compare(commands, self.folder, self.rounds)
+            for name, label in (("ours", job), ("edition 1", f"{job}, edition 1")):
+                report(f"{label}: times as fast", net(costs, "release") / net(costs, name), least=least)
+            report(f"{job}: start-up, seconds", costs["ours, start-up"].seconds, most=2.5)
+            report(f"{job}: peak memory, GB", costs["ours, whole"].megabytes / 1000, most=1)
 
     def cores(self) -> None:
         """Two cores over one."""
@@ -158,7 +164,9 @@ class Bench:
             "zarr, 73 x 256 x 256": self.base,
         }
         dem = ("--elevation", f"{maps}#elevation")
-        commands = {name: self.run("ritchie", path, *dem, probe="decodes") for name, path in sources.items()}
+        commands = {
+            name: self.run("ritchie", path, *dem, start=[*PROBE, "decodes"]) for name, path in sources.items()
+        }
         for name, cost in compare(commands, self.folder, 1).items():
             report(f"{name}: decodes a value", int(cost.printed.split()[-1]) / (2 * CELL_DAYS), most=1.5)
 
