@@ -1,6 +1,7 @@
 """What was stored with the first edition of the models goes on with it."""
 
 import json
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -8,12 +9,12 @@ import xarray as xr
 from gridrad.core.text import digest
 from gridrad.model.first_edition.coefficients import COEFFICIENTS
 from tests.release import jobs
-from tests.release.test_release import PINS, assert_same, contents, enter, pytestmark  # noqa: F401
+from tests.release.test_release import assert_same, contents, enter, pytestmark  # noqa: F401
 
 
 @pytest.fixture(autouse=True)
 def _in_the_first_releases_folder(tmp_path, monkeypatch):
-    enter(PINS[0], tmp_path, monkeypatch)
+    enter(Path(__file__).with_name("1035040.tar.xz"), tmp_path, monkeypatch)
 
 
 def edition(path):
