@@ -22,6 +22,7 @@ from measure import Cost, compare
 
 HERE = Path(__file__).resolve().parent
 GRIDRAD = [sys.executable, "-m", "gridrad"]
+PROBE = [sys.executable, HERE / "probe.py"]
 PACKED = {"dtype": "int16", "scale_factor": 0.01, "_FillValue": -32768}
 DEFLATED = {"zlib": True, "complevel": 4, "shuffle": True}
 NAMES = ("tmax", "tmin")
@@ -146,8 +147,7 @@ def main() -> None:
             release = program_at(options.commit, scratch)
             trials = {job: (job, release) for job in options.names or JOBS}
         else:
-            probe = [sys.executable, HERE / "probe.py"]
-            trials = {name: (LIBRARIES[name], [*probe, name]) for name in options.names or LIBRARIES}
+            trials = {name: (LIBRARIES[name], [*PROBE, name]) for name in options.names or LIBRARIES}
         compileall.compile_dir(HERE.parent / "gridrad", quiet=2)  # as an installation has it
         for name, (job, other) in trials.items():
             costs = compare(commands(job, {"ours": GRIDRAD, "other": other}, folder), folder, options.rounds)

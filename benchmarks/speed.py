@@ -18,11 +18,10 @@ import numpy as np
 import pandas as pd
 import synthetic
 import xarray as xr
-from jobs import GRIDRAD, Words, net
+from jobs import GRIDRAD, PROBE, Words, net
 from measure import compare
 
 HERE = Path(__file__).resolve().parent
-PROBE = [sys.executable, HERE / "probe.py"]
 INPUTS = {
     "ritchie": ["tmax", "tmin", "elevation"],
     "choudhury": ["cloud", "ozone", "water_vapour", "elevation"],

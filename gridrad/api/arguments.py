@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from gridrad.core.errors import GridradError
+from gridrad.core.grid import LATLON_NAMES
 from gridrad.core.held import Held
 from gridrad.core.settings import Section, validated
 from gridrad.inputs.open import opening
@@ -36,6 +37,12 @@ class Arguments:
 
     def settings(self, section: type[S], given: Mapping[str, Any]) -> S:
         return validated(section, self.values(section, given))
+
+    def among(self, section: type[S], given: Mapping[str, Any]) -> S:
+        """Of keywords that are for other sections too."""
+        return self.settings(
+            section, {key: value for key, value in given.items() if key in section.model_fields}
+        )
 
     def values(self, section: type[Section], given: Mapping[str, Any]) -> dict[str, Any]:
         """None stands for the default."""
@@ -107,9 +114,8 @@ def as_frame(table: xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series) -> pd.
     ds = ds.drop_dims([dim for dim in ds.dims if str(dim) in ("bnds", "nv", "bounds")])
     units = {name: v.attrs["units"] for name, v in ds.variables.items() if v.attrs.get("units")}
     frame = ds.to_dataframe()
-    plain = ("lat", "lon", "latitude", "longitude")
     return frame.rename(
-        columns={name: f"{name} ({unit})" for name, unit in units.items() if name not in plain}
+        columns={name: f"{name} ({unit})" for name, unit in units.items() if name not in LATLON_NAMES}
     )
 
 

@@ -3,7 +3,7 @@
 import html
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -11,11 +11,17 @@ from gridrad.batch.progress import Progress
 from gridrad.model.presets import PRESETS
 from gridrad.model.table import DIFFUSE, MODELS
 
-HELP_WORDS = {"models": ", ".join(MODELS), "diffuse": ", ".join(DIFFUSE), "presets": ", ".join(PRESETS)}
-"""For the placeholders in the settings' help."""
+_HELP_WORDS = {"models": ", ".join(MODELS), "diffuse": ", ".join(DIFFUSE), "presets": ", ".join(PRESETS)}
 TERMINAL: ContextVar[Progress | None] = ContextVar("terminal", default=None)
 """Set by the command line, whose users are told flags."""
 _SECONDS_BETWEEN_UPDATES = 0.25
+
+
+def help_text(text: str, words: Mapping[str, str] | None) -> str:
+    """A setting's help with its placeholders filled in."""
+    for key, value in {**_HELP_WORDS, **(words or {})}.items():
+        text = text.replace(f"{{{key}}}", value)
+    return text
 
 
 def progress() -> Progress:

@@ -11,6 +11,7 @@ import xarray as xr
 from gridrad.api import steps
 from gridrad.core.cube import TimeAxis
 from gridrad.core.errors import GridradError
+from gridrad.core.grid import LATLON_NAMES
 from gridrad.core.variables import FIELDS, OUTPUTS
 from gridrad.core.wording import worded
 from gridrad.inputs.place.axes import find_grid
@@ -63,7 +64,7 @@ class Given:
             [
                 k
                 for k, v in numeric.items()
-                if v.ndim >= 2 and set(v.dims) != set(main.dims) and not _places(k)
+                if v.ndim >= 2 and set(v.dims) != set(main.dims) and k not in LATLON_NAMES
             ]
         )
         ds = ds.reset_index(stacked) if stacked else ds
@@ -95,7 +96,7 @@ class Given:
             order = [dim for dim in self.main.dims if dim in sizes]
             variables[name] = variable.transpose(*order) if len(order) == len(sizes) else variable
         frame = result.drop_vars([*result.data_vars, _MEMBER], errors="ignore")
-        theirs = own.set_coords([name for name in own.data_vars if name == mapping or _places(name)])
+        theirs = own.set_coords([name for name in own.data_vars if name in (mapping, *LATLON_NAMES)])
         kept = {*self.members, *(self.space if same_cells else ())}
         dropped = [time, steps.END, steps.bounds_name(own, time), *theirs.data_vars]
         dropped += [
@@ -115,10 +116,6 @@ def _with_python_fix(message: str) -> str:
     cause, *advice = re.split(r"(?<=\.) (?=[^.]*(?:--crs|catalog))", message, maxsplit=1)
     fix = " Keep its latitude and longitude, or its grid mapping (open it with decode_coords='all')."
     return cause + fix * bool(advice)
-
-
-def _places(name: Hashable) -> bool:
-    return name in ("lat", "lon", "latitude", "longitude")
 
 
 def _with_time(

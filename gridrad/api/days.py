@@ -13,6 +13,7 @@ from gridrad.api.arguments import Arguments
 from gridrad.api.discovery import Discovered, is_subdaily
 from gridrad.core.days import since_epoch
 from gridrad.core.errors import GridradError, warn
+from gridrad.core.grid import LATLON_NAMES
 from gridrad.core.held import PATH
 from gridrad.core.names import identify
 from gridrad.core.settings import validated
@@ -31,7 +32,6 @@ Result = TypeVar("Result", xr.Dataset, pd.DataFrame)
 _OF_THE_MODEL = {*ModelSettings.model_fields, "step", "output_units"}
 OF_DAYS = {*_OF_THE_MODEL, *ValueSettings.model_fields, *INPUTS}
 """The keywords that need no grid."""
-_PLACE = ("lat", "lon", "latitude", "longitude")
 
 
 def model_keywords(given: Mapping[str, Any], arguments: Arguments) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _label(source: str) -> str:
 def placed(ds: xr.Dataset, lat: float | None, lon: float | None) -> xr.Dataset:
     if lat is None and lon is None:
         return ds
-    own = [name for name in _PLACE if name in ds.variables]
+    own = [name for name in LATLON_NAMES if name in ds.variables]
     if any(ds[name].size > 1 for name in own) or {"x", "y"} <= ds.sizes.keys():
         raise GridradError(
             "lat and lon are for weather of one place, and this has many. Choose one with sel."
@@ -147,7 +147,7 @@ def _is_aligned(weather: xr.Dataset, array: xr.DataArray) -> bool:
         xr.align(weather, array, join="exact", copy=False)
     except ValueError:
         return False
-    shared = [name for name in _PLACE if name in array.coords and name in weather.variables]
+    shared = [name for name in LATLON_NAMES if name in array.coords and name in weather.variables]
     return set(array.dims) <= {"month", *weather.dims} and all(
         array[name].variable.equals(weather[name].variable) for name in shared
     )

@@ -16,7 +16,7 @@ from gridrad.core.held import PATH
 from gridrad.core.names import identify, rank
 from gridrad.core.settings import validated
 from gridrad.core.variables import ET0, INPUTS
-from gridrad.core.wording import worded
+from gridrad.core.wording import quietly
 from gridrad.inputs.catalog_folder import DRIVERS
 from gridrad.inputs.choose.candidates import Candidate, candidates_in
 from gridrad.inputs.finding import GLOBAL, Finding, find_inputs, is_driven
@@ -86,7 +86,7 @@ def discover(
     parts: Sequence[xr.Dataset], given: Mapping[str, Any], arguments: Arguments, only: Collection[str] | None
 ) -> Discovered:
     """Warns of near misses. Without ``only``, the inputs sought are those that the settings' models use."""
-    reading = validated(ReadingSettings, arguments.values(ReadingSettings, _among(given, ReadingSettings)))
+    reading = arguments.among(ReadingSettings, given)
     found, misses = Discovered(), dict[str, str]()
     supplied = {name for name in INPUTS if given.get(name) is not None}
     for ds in parts:
@@ -130,10 +130,6 @@ def discover(
         or (only is None and each[1][0].name.removeprefix("relative_") == name)
     }
     return found
-
-
-def _among(given: Mapping[str, Any], section: Any) -> dict[str, Any]:
-    return {key: value for key, value in given.items() if key in section.model_fields}
 
 
 def _useful(given: Mapping[str, Any], at_hand: set[str]) -> set[str]:
@@ -202,9 +198,9 @@ def with_sources(given: Mapping[str, Any], found: Discovered, arguments: Argumen
     while unasked := [
         name for name in sources if name not in found.named and is_driven(sources.keys() - {name})
     ]:
-        settings = arguments.settings(WeatherSettings, _among({**given, **sources}, WeatherSettings))
+        settings = arguments.among(WeatherSettings, {**given, **sources})
         try:
-            with worded(str, tell=lambda _: None):  # it is opened again
+            with quietly():  # it is opened again
                 open_weather(
                     settings, main=[n for group in DRIVERS for n in group if n in sources], own_flags=False
                 )
@@ -239,6 +235,6 @@ def _with_files(
 
     if given.get("catalog"):
         return {"folder": patterns[0], **given}, []
-    reading = validated(ReadingSettings, arguments.values(ReadingSettings, _among(given, ReadingSettings)))
+    reading = arguments.among(ReadingSettings, given)
     inputs, notes = inputs_in(patterns, reading, observed=given.get("model") == "observed")
     return {**inputs, **{key: value for key, value in given.items() if value is not None}}, notes

@@ -147,9 +147,7 @@ def _of_objects(
         raise GridradError("There is no weather. Give a Dataset or a DataFrame, or inputs such as tmax.")
     found = discover(parts, given, arguments, None)
     if together := as_days(parts, own, found, given):
-        values = arguments.settings(
-            ValueSettings, {k: given[k] for k in ValueSettings.model_fields if k in given}
-        )
+        values = arguments.among(ValueSettings, given)
         result = estimate_days(together[0], model_keywords(given, arguments), values, together[1])
         return noted(result, found.notes)
     every = [*parts, *own.values()]

@@ -14,6 +14,7 @@ import xarray as xr
 from gridrad.api.arguments import Arguments, as_csv
 from gridrad.api.days import OF_DAYS, model_keywords, noted
 from gridrad.core.errors import GridradError, warn
+from gridrad.core.settings import as_flag
 from gridrad.core.text import as_json
 from gridrad.core.units import input_of
 from gridrad.core.variables import ET0, FIELDS, INPUTS
@@ -50,9 +51,7 @@ def estimate_frame(
     layout = _layout(frame, named)
     given = {**given, **{key: _by_input(given[key], layout) for key in ("units", "nodata") if key in given}}
     with Arguments() as arguments:
-        values = arguments.settings(
-            ValueSettings, {k: given[k] for k in ValueSettings.model_fields if k in given}
-        )
+        values = arguments.among(ValueSettings, given)
         constants = {n: float(given[n]) for n in INPUTS if isinstance(given.get(n), numbers.Real)}
         wanted, notes = _wanted(layout, given, {*constants, *values.without})
         options = TableOptions(named, values.units, values.nodata, decimal="point", wanted=frozenset(wanted))
@@ -158,7 +157,7 @@ def _wanted(layout: Layout, given: Mapping[str, Any], others: set[str]) -> tuple
         notes.append(f"'{light.header}' is radiation, and is not used. To use it, add {flag}.")
     for header, name in _near(layout):
         if name in wanted - names:
-            flag = f"--{name.replace('_', '-')} '{header}'"
+            flag = f"{as_flag(name)} '{header}'"
             warn(f"The column '{header}' is not recognised. If it is {name}, add {flag}.")
     return wanted, notes
 

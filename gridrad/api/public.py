@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ParamSpec, TypeVar, get_args
 
-from gridrad.api.audience import HELP_WORDS, TERMINAL
+from gridrad.api.audience import TERMINAL, help_text
 from gridrad.core.settings import Section, flag_of
 from gridrad.core.wording import in_python, worded
 
@@ -52,7 +52,7 @@ def public(
             for name, kind in kinds.items()
         ]
         vars(call).update(__signature__=signature.replace(parameters=[*own, *made]))
-        lines = _described(section, list(kinds), {**HELP_WORDS, **(words or {})})
+        lines = _described(section, list(kinds), words)
         call.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
         return call
 
@@ -64,13 +64,11 @@ def _default(section: type[Section], name: str) -> Any:
     return default if name != "output" and isinstance(default, bool | int | float | str) else None
 
 
-def _described(section: type[Section], names: list[str], words: Mapping[str, str]) -> Iterator[str]:
+def _described(section: type[Section], names: list[str], words: Mapping[str, str] | None) -> Iterator[str]:
     yield from ("Other Parameters", "----------------")
     for name in names:
         flag = flag_of(section, name)
-        text = flag.help if flag else ""
-        for key, value in words.items():
-            text = text.replace(f"{{{key}}}", value)
+        text = help_text(flag.help, words) if flag else ""
         text = in_python(text, section).replace(" Repeatable.", "")
         if flag and flag.metavar in _FORMS:
             text += f" {_FORMS[flag.metavar]}"

@@ -21,7 +21,7 @@ from gridrad.batch.sight import Shared
 from gridrad.batch.stores import Target, find_targets
 from gridrad.batch.summary import Summary, describe_plan
 from gridrad.batch.threads import check_wanted
-from gridrad.batch.upkeep import is_being_extended, save_inventory, update_lists, with_checksums
+from gridrad.batch.upkeep import is_being_extended, save_inventory, update_lists
 from gridrad.core import gaps
 from gridrad.core.cube import Block
 from gridrad.core.errors import GridradError
@@ -174,7 +174,7 @@ class _Run:
             hub, groups = self.targets[0], self._undone(*self.settings.share)
             blocks = sum(map(len, groups))
             if groups:
-                self.inventory = with_checksums(self.inventory, self.job, blocks / len(self.plan))
+                self.inventory = self.inventory.with_checksums(self.job.cell_days() * blocks / len(self.plan))
                 for target in self.targets:
                     save_inventory(target, self.inventory, self.held.get(target.store.folder))
                 stack.push(self._discard_if_refused)
@@ -193,7 +193,7 @@ class _Run:
                     set_complete(target.store.folder, True)
                     target.ledger.sweep()
             if blocks or self.files:
-                self.inventory = with_checksums(self.inventory, self.job, 1)
+                self.inventory = self.inventory.with_checksums(self.job.cell_days())
             if self.files:
                 # Parts that get here together start at different files, and skip what others have made.
                 tasks, (index, count) = list(by_chunk(self.files, self.plan.chunks[0])), self.settings.share

@@ -26,6 +26,8 @@ from gridrad.outputs.folder import Folder
 
 KEY = f"{STATE}/inputs.json"
 ATTRIBUTE = "gridrad_inputs"
+_LEAST_BUDGET = 2**30
+_BYTES_A_CELL_DAY = 32
 
 
 @dataclass(frozen=True)
@@ -136,8 +138,12 @@ class Inventory:
         }
         return replace(self, days=days, entries=entries)
 
-    def with_checksums(self, budget: int) -> "Inventory":
-        """Read files that have none, the smallest first, up to a number of bytes."""
+    def with_checksums(self, cell_days: float) -> "Inventory":
+        """Read files that have none, the smallest first.
+
+        No more is read than so many cell-days might take, so that a small box of a large archive is quick.
+        """
+        budget = max(_LEAST_BUDGET, int(_BYTES_A_CELL_DAY * cell_days))
         every = [entry for entries in self.entries.values() for entry in entries]
         found = {entry.content: entry.checksum for entry in every if entry.content and entry.checksum}
         sizes = {each: each.size() for each in {e.content for e in every if e.content} - found.keys()}

@@ -50,6 +50,10 @@ class Job:
         (first, last), span = self.cube.time.days(), self.span or ALWAYS
         return max(first, span[0]), min(last, span[1])
 
+    def cell_days(self) -> int:
+        (first, last), (height, width) = self.period(), self.cube.grid.shape
+        return (last - first + 1) * height * width
+
     def input_days(self, steps: slice | None = None) -> tuple[int, int]:
         """The first and last day of input on which some steps depend, or all."""
         first, last = self.period() if steps is None else self.cube.time.days(steps)

@@ -13,16 +13,6 @@ from gridrad.batch.stores import Target
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
 
-_LEAST_BUDGET = 2**30
-_BYTES_A_CELL_DAY = 32
-
-
-def with_checksums(inventory: Inventory, job: Job, share: float) -> Inventory:
-    """Reads no more than a share of the job might anyway, so that a small box of a large archive is quick."""
-    (first, last), (height, width) = job.period(), job.cube.grid.shape
-    budget = int(share * _BYTES_A_CELL_DAY * (last - first + 1) * height * width)
-    return inventory.with_checksums(max(_LEAST_BUDGET, budget))
-
 
 def is_being_extended(target: Target, *, purged: bool) -> bool:
     """Whether it matters up to where the store's values hold."""

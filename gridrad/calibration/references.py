@@ -8,6 +8,7 @@ import numpy as np
 from gridrad.calibration.sampling import real_dates
 from gridrad.core.days import GREGORIAN, parse_day
 from gridrad.core.errors import GridradError, suggest
+from gridrad.core.settings import as_flag
 from gridrad.core.types import Array
 from gridrad.inputs.settings import ReadingSettings
 from gridrad.inputs.weather import Opened, open_field
@@ -24,7 +25,7 @@ def check_measurements(settings: MeasurementSettings) -> None:
     if settings.reference and (
         idle := sorted(name for name in _FOR_STATIONS if getattr(settings, name) not in (None, (), {}))
     ):
-        raise GridradError(f"--{idle[0].replace('_', '-')} is for --stations, not for --reference. Drop it.")
+        raise GridradError(f"{as_flag(idle[0])} is for --stations, not for --reference. Drop it.")
 
 
 def check_measured(flag: str, names: Collection[str]) -> None:

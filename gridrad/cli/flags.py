@@ -6,8 +6,8 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from gridrad.api.audience import HELP_WORDS
-from gridrad.core.settings import Section, flag_of
+from gridrad.api.audience import help_text
+from gridrad.core.settings import Section, as_flag, flag_of
 
 F = TypeVar("F", bound=Callable[..., None])
 
@@ -31,10 +31,8 @@ def with_flags(
                 continue
             owner = next(cls for cls in section.__mro__ if name in inspect.get_annotations(cls))
             group = (owner.__doc__ or "Options").splitlines()[0].partition(":")[0]
-            text = flag.help
-            for key, value in {**HELP_WORDS, **(words or {})}.items():
-                text = text.replace(f"{{{key}}}", value)
-            spelt = f"--{name.replace('_', '-')}"
+            text = help_text(flag.help, words)
+            spelt = as_flag(name)
             switch = section.model_fields[name].annotation is bool
             option = typer.Option(
                 spelt,

@@ -13,6 +13,7 @@ from gridrad.core.types import Array
 
 GridKind = Literal["geographic", "projected", "curvilinear", "points"]
 
+LATLON_NAMES = ("lat", "lon", "latitude", "longitude")
 DRIFT = 0.01
 """The share of a cell by which coordinates may differ and still mean the same cell."""
 

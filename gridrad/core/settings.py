@@ -85,6 +85,11 @@ def as_pairs(value: Any) -> Any:
     return pairs
 
 
+def as_flag(name: str) -> str:
+    """A setting's name as the command line has it."""
+    return f"--{name.replace('_', '-')}"
+
+
 def _not_a_number(value: Any) -> Any:
     if isinstance(value, float):  # YAML's 2018.10 is 2018.1
         raise ValueError("it is a number; write it as YYYY-MM-DD, YYYY-MM or YYYY")
@@ -94,7 +99,7 @@ def _not_a_number(value: Any) -> Any:
 def _origin(info: ValidationInfo) -> str:
     """The start of a message on a setting's value: its file and key, or its flag."""
     file, key = (info.context or {}).get("origin"), str(info.field_name)
-    return f"{file}: {key} " if file else f"--{key.replace('_', '-')} "
+    return f"{file}: {key} " if file else f"{as_flag(key)} "
 
 
 def _moment(text: str, info: ValidationInfo) -> str:

@@ -4,7 +4,7 @@ import json
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, get_origin
 
 from gridrad.core.errors import TELLER, GridradError, GridradWarning
@@ -83,3 +83,8 @@ def worded(reword: Callable[[str], str], tell: Callable[[str], Any] | None = Non
         raise GridradError(reword(str(error))) from None
     finally:
         TELLER.reset(token)
+
+
+def quietly() -> AbstractContextManager[None]:
+    """Drop this thread's warnings, for a trial of what is done again."""
+    return worded(str, tell=lambda _: None)

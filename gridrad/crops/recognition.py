@@ -11,7 +11,6 @@ from gridrad.crops.state import STATE
 from gridrad.outputs.folder import Folder
 
 _KEY = f"{STATE}/inputs.json"
-_LEAST_BUDGET = 2**30
 
 
 def recognised(sources: Mapping[str, Source], folder: Folder) -> Inventory:
@@ -34,6 +33,6 @@ def identity_of(sources: Mapping[str, Source], inventory: Inventory) -> dict[str
 
 def remember(inventory: Inventory, folder: Folder, cell_days: int) -> None:
     """With checksums, as far as those cost less than the export itself."""
-    text = inventory.with_checksums(max(_LEAST_BUDGET, 32 * cell_days)).encode().encode()
+    text = inventory.with_checksums(cell_days).encode().encode()
     if folder.read(_KEY) != text:
         folder.write(_KEY, text)

@@ -14,6 +14,7 @@ from gridrad.core.fields import Field, Source, SourceFile, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.plausible import screened
 from gridrad.core.remote import public
+from gridrad.core.settings import as_flag
 from gridrad.core.text import digest
 from gridrad.core.variables import INPUTS
 from gridrad.generator.generated import GLOBAL, Modelled, OnDays
@@ -178,9 +179,7 @@ def _of_inputs(settings: GenerateSettings) -> Learnt:
 def _refuse_model(settings: GenerateSettings, names: Any, origin: str) -> None:
     for name in (*names, "calibration", "grid"):
         if getattr(settings, name) is not None:
-            raise GridradError(
-                f"{origin} gives the radiation and its places. Drop --{name.replace('_', '-')}."
-            )
+            raise GridradError(f"{origin} gives the radiation and its places. Drop {as_flag(name)}.")
     if settings.model not in ("auto", "observed"):
         raise GridradError(f"{origin} gives the radiation, so no model is run. Drop --model.")
 

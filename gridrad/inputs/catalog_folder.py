@@ -10,6 +10,7 @@ from gridrad.core.errors import GridradError
 from gridrad.core.fields import Source
 from gridrad.core.names import family
 from gridrad.core.remote import public
+from gridrad.core.settings import as_flag
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import Catalog, Entry, components, load_catalog
 from gridrad.inputs.choose.candidates import RASTER, candidates_in
@@ -100,10 +101,7 @@ def catalog_notes(catalog: Catalog, settings: WeatherSettings) -> list[str]:
     for name, source in sources_in(catalog, settings.folder, optional).items():
         what = f"{catalog.title}'s own {name.replace('_', ' ')}"
         if getattr(settings, name) is None:
-            how = (
-                "--model observed or " * (name == "global_radiation")
-                + f"--{name.replace('_', '-')} '{source}'"
-            )
+            how = "--model observed or " * (name == "global_radiation") + f"{as_flag(name)} '{source}'"
             notes.append(f"{name}: {what} is in the folder but is not used. To use it, add {how}.")
         elif getattr(settings, name) == source and name == "global_radiation":
             notes.append(f"{name}: {what} is taken as observed.")

@@ -10,7 +10,7 @@ from gridrad.core.errors import GridradError
 from gridrad.core.fields import Derived, Field
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
-from gridrad.core.wording import worded
+from gridrad.core.wording import quietly
 from gridrad.inputs.days.assemble import to_days
 from gridrad.inputs.open.files import split
 from gridrad.inputs.place.crop import crop
@@ -39,7 +39,7 @@ def _remade(grid: Grid, extent: ExtentSettings, polygons: str | None) -> Grid:
     from gridrad.inputs.place.made_grid import made_grid
     from gridrad.inputs.place.regions import bounding_box, read_regions
 
-    with worded(str, tell=lambda _: None):  # the new grid is cut too, with the same warnings
+    with quietly():  # the new grid is cut too, with the same warnings
         crop(grid, extent.bbox, polygons)  # refuses what misses the data
         shapes = [region.geometry for region in read_regions(polygons)] if polygons else []
     boxes = [Box.of(extent.bbox)] if extent.bbox else []

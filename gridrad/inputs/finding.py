@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from gridrad.core import names
 from gridrad.core.errors import GridradError
+from gridrad.core.settings import as_flag
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog_folder import DRIVERS
 from gridrad.inputs.choose.candidates import Candidate, candidates_in
@@ -106,4 +107,4 @@ def resembled(label: str) -> str | None:
 
 
 def _flag(name: str, variable: Candidate) -> str:
-    return f"--{name.replace('_', '-')} '{variable.origin}'"
+    return f"{as_flag(name)} '{variable.origin}'"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from gridrad.core.settings import as_flag
 from gridrad.inputs.catalog import Catalog, Entry
 from gridrad.inputs.settings import EVERY, ReadingSettings, for_input
 
@@ -34,7 +35,7 @@ class Request:
 
     def flag(self, name: str, value: str) -> str:
         """How a user would give a per-input setting."""
-        return f"--{name.replace('_', '-')} {f'{self.key}=' if self.key else ''}{value}"
+        return f"{as_flag(name)} {f'{self.key}=' if self.key else ''}{value}"
 
     def restart(self, totals: bool) -> str | None:
         """What ``--accumulation`` says. A bare value is for totals and, if it is in hours, for rates too."""

@@ -15,6 +15,7 @@ from gridrad.core.fields import Constant, Derived, Field, Source, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.plausible import screened, without_dry_air
 from gridrad.core.remote import public
+from gridrad.core.settings import as_flag
 from gridrad.core.units import conversion, spec_of
 from gridrad.core.variables import INPUTS
 from gridrad.inputs.catalog import load_catalog
@@ -216,7 +217,7 @@ def _grid(
 
 
 def _constant(name: str, value: float, units: str | None) -> tuple[str, Field]:
-    origin = f"--{name.replace('_', '-')} {value:g}"
+    origin = f"{as_flag(name)} {value:g}"
     if name == "climatology":
         raise GridradError(
             f"{origin} is one number, which has no seasons. Give a file of twelve monthly maps."

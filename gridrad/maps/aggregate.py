@@ -12,6 +12,7 @@ from gridrad.batch.summary import Summary
 from gridrad.core.cube import Block, Cube
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.remote import public
+from gridrad.core.settings import as_flag
 from gridrad.core.types import Array
 from gridrad.core.variables import FLUX
 from gridrad.inputs.open.stamping import polygon_source
@@ -66,7 +67,7 @@ def refuse_raster_settings(settings: AggregateSettings, reason: str) -> None:
         if getattr(settings, name) != AggregateSettings.model_fields[name].get_default(
             call_default_factory=True
         ):
-            raise GridradError(f"--{name.replace('_', '-')} is for rasters{reason}. Leave it out.")
+            raise GridradError(f"{as_flag(name)} is for rasters{reason}. Leave it out.")
 
 
 def _notes(choice: Choice, schedule: Schedule) -> list[str]:

@@ -3,13 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import Source
 from gridrad.inputs.cropping import cropped
 from gridrad.inputs.open.files import split
-from gridrad.inputs.place.matching import same_grid
 from gridrad.maps import shares, statistics
 from gridrad.maps.flagged import FLAG_SHARES
 from gridrad.maps.settings import AggregateSettings
@@ -55,7 +52,7 @@ def choose(source: str, settings: AggregateSettings, *, table: bool) -> Choice:
     elif lacking and not asked and main.attrs:
         extras = _if_there(pattern, lacking, kept[0])
     for stack in kept[1:]:
-        if not _alike(stack, kept[0]):
+        if not stack.is_like(kept[0]):
             raise GridradError(
                 f"{kept[0].source.text} and {stack.source.text} differ in grid, dates or members. "
                 "Aggregate them one by one, with --variables."
@@ -97,13 +94,8 @@ def _usable(
     return kept, [f"{name} is left out: {reason}." for name, reason in reasons.items() if name not in flags]
 
 
-def _alike(one: Stack, other: Stack) -> bool:
-    same_steps = one.time.kind == other.time.kind and np.array_equal(one.time.starts, other.time.starts)
-    return same_steps and one.members == other.members and same_grid(one.grid, other.grid)
-
-
 def _if_there(pattern: str, names: Sequence[str], beside: Stack) -> list[Stack]:
     try:
-        return [stack for stack in open_stacks(pattern, names) if _alike(stack, beside)]
+        return [stack for stack in open_stacks(pattern, names) if stack.is_like(beside)]
     except GridradError:
         return []

@@ -9,11 +9,9 @@ import numpy as np
 
 from gridrad.core.grid import Grid
 from gridrad.core.types import Array
-from gridrad.inputs.place.crs import EARTH_RADIUS, distance, unit_size
+from gridrad.inputs.place.crs import DEGREE, distance, unit_size
 from gridrad.inputs.place.frames import cell_edges, has_cells
 from gridrad.outputs.pictures import degrees
-
-_DEGREE = EARTH_RADIUS * math.pi / 180
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class Frame:
         """Along its longer side."""
         (south, north), (west, east) = self.limits
         longer = max(north - south, (east - west) / self.aspect)
-        return longer * (unit_size(self.grid.crs) if self._flat else _DEGREE)
+        return longer * (unit_size(self.grid.crs) if self._flat else DEGREE)
 
     def trace(self, places: Array) -> list[Array]:
         """The lines of x and y that show of (n, 2) longitudes and latitudes, which NaN parts into lines."""
@@ -93,7 +91,7 @@ class Frame:
         for along, low, high in ((y, south, north), (x, west, east)):
             shows &= (np.maximum(along[1:], along[:-1]) >= low) & (np.minimum(along[1:], along[:-1]) <= high)
         # Neither a leap from one edge of a world map to the other, nor the far side folded onto the near one.
-        leap = 30 * _DEGREE / unit_size(self.grid.crs) if self._flat else 180
+        leap = 30 * DEGREE / unit_size(self.grid.crs) if self._flat else 180
         shows &= np.hypot(np.diff(x), np.diff(y)) < leap
         if self._flat:
             at = np.flatnonzero(shows)

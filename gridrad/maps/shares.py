@@ -9,7 +9,6 @@ from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Derived, Field
 from gridrad.core.types import Array
 from gridrad.inputs.open.files import split
-from gridrad.inputs.place.matching import same_grid
 from gridrad.maps.stacks import Stack, open_stacks
 from gridrad.maps.statistics import held_statistic
 
@@ -41,9 +40,7 @@ def _sibling(stack: Stack, name: str, beside: Sequence[Stack]) -> Stack | None:
         other = other or open_stacks(split(stack.source.text)[0], [name])[0]
     except GridradError:
         return None
-    same_steps = np.array_equal(stack.time.starts, other.time.starts) and stack.members == other.members
-    same_steps &= held_statistic(other.variable) == "mean"
-    return other if same_steps and same_grid(stack.grid, other.grid) else None
+    return other if stack.is_like(other) and held_statistic(other.variable) == "mean" else None
 
 
 def _global(share: Array, total: Array) -> Array:

@@ -82,6 +82,11 @@ class Stack:
             raise GridradError(f"{self.source.text} has no day in {asked}. It covers {self.days}.")
         return Days(calendar, range(first, last + 1))
 
+    def is_like(self, other: "Stack") -> bool:
+        """On the same steps, members and cells."""
+        same_steps = self.time.kind == other.time.kind and np.array_equal(self.time.starts, other.time.starts)
+        return same_steps and self.members == other.members and same_grid(self.grid, other.grid)
+
     def moved(self, grid: Grid, mask: Field | None = None) -> "Stack":
         """On another grid, and within a mask on that."""
         if grid is self.grid and mask is None:

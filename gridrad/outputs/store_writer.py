@@ -118,9 +118,8 @@ class BlockWriter:
 
 
 def _round_into(target: Array, values: Array, step: float) -> tuple[float, float]:
-    """To multiples of a power of two, unless that is 0. Gives the least and the greatest of the results."""
-    rounder = 1.5 * 2**23 * step  # adding it pushes the unwanted binary places out of the mantissa
-    rounded = (fused.lazy(values) + rounder) - rounder
+    """Gives the least and the greatest of the results."""
+    rounded = fused.to_multiples(fused.lazy(values), step)
     wanted = {"values": rounded, "-low": fused.greatest(-rounded), "high": fused.greatest(rounded)}
     found = fused.evaluate(wanted, target.shape, into={"values": target})
     return -found["-low"], found["high"]

@@ -10,13 +10,13 @@ import xarray as xr
 
 from gridrad.core.days import format_day, since_epoch
 from gridrad.core.errors import GridradError, warn
-from gridrad.core.grid import spread
+from gridrad.core.grid import LATLON_NAMES, spread
 from gridrad.core.settings import validated
 from gridrad.core.text import as_json
 from gridrad.core.types import Array
 from gridrad.core.variables import FIELDS
 from gridrad.core.version import __version__
-from gridrad.core.wording import worded
+from gridrad.core.wording import quietly
 from gridrad.inputs.dataset import Alias, standardise
 from gridrad.inputs.examination import sun_of
 from gridrad.inputs.place.axes import find_grid
@@ -54,7 +54,7 @@ def estimate_days(
     _check_axes(weather)
     model = validated(ModelSettings, dict(settings))
     named = [name for name in FIELDS if name in weather.variables]
-    with worded(str, tell=lambda _: None):  # this is settled again below
+    with quietly():  # this is settled again below
         recipe = calibrated_recipe(model, named).recipe
     time, days, calendar = _days(weather)
     if weather[time].ndim == 0:
@@ -258,9 +258,7 @@ def _assemble(
             results[name].encoding["grid_mapping"] = grid_mapping
     bounds = [{**values.encoding, **values.attrs}.get("bounds") for values in weather.coords.values()]
     kept = [name for name, values in weather.coords.items() if set(values.dims) <= dims]
-    kept += [
-        name for name in (grid_mapping, "lat", "lon", "latitude", "longitude", *bounds) if name in weather
-    ]
+    kept += [name for name in (grid_mapping, *LATLON_NAMES, *bounds) if name in weather]
     result = xr.Dataset(results, weather[list(dict.fromkeys(kept))].set_coords(kept).coords)
     return result.assign_attrs(
         gridrad_version=__version__,

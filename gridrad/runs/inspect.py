@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from gridrad.core import names
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.remote import is_url, public
+from gridrad.core.settings import as_flag
 from gridrad.core.shown import Shown
 from gridrad.inputs.catalog_folder import files_in
 from gridrad.inputs.choose.candidates import Candidate
@@ -103,7 +104,7 @@ def _of_grids(
     inputs, left = matcher.everything()
 
     def command(inputs: Mapping[str, str], model: str) -> str:
-        words = [word for name, source in inputs.items() for word in (_flag(name), _shown(source))]
+        words = [word for name, source in inputs.items() for word in (as_flag(name), _shown(source))]
         flags = _flags(settings, [use for use in uses if inputs.get(use.name) == use.source])
         return f"    {shlex.join(['gridrad', 'run', *words, *flags, '--model', model, *_OUTPUT])}"
 
@@ -177,12 +178,8 @@ def _flags(settings: ReadingSettings, uses: Sequence[Use]) -> Iterator[str]:
     for name, value in settings.model_dump(exclude_defaults=True).items():
         for key, item in value.items() if isinstance(value, dict) else [(EVERY, value)]:
             text = f"{item:.9g}" if isinstance(item, float) else str(item)
-            yield f"{_flag(name)}={text}" if key == EVERY else _flag(name)
+            yield f"{as_flag(name)}={text}" if key == EVERY else as_flag(name)
             yield from () if key == EVERY else [f"{key}={text}"]
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def _shown(path: str) -> str:

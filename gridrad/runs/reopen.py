@@ -20,6 +20,7 @@ from gridrad.core.fields import Source, Weather
 from gridrad.core.grid import Grid
 from gridrad.core.held import is_held
 from gridrad.core.remote import public
+from gridrad.core.settings import as_flag
 from gridrad.inputs.catalog_folder import resolve_catalog
 from gridrad.inputs.open.files import expand, normal, split
 from gridrad.inputs.open.opening import open_file
@@ -148,12 +149,12 @@ def inherit(
         if is_held(recorded[name]) and not _is_there(recorded[name]):
             raise GridradError(
                 f"{public(stored.path)} took {name} from an object in Python. Give it again, as "
-                f"--{name.replace('_', '-')}."
+                f"{as_flag(name)}."
             )
         if isinstance(recorded[name], str) and not _is_there(recorded[name]):
             raise GridradError(
                 f"{public(stored.path)} took {name} from {recorded[name]}, which cannot be found now. "
-                f"Give its new place with --{name.replace('_', '-')}."
+                f"Give its new place with {as_flag(name)}."
             )
     inputs = {name: recorded[name] if name in kept else getattr(found, name) for name in names}
     reading = {key: getattr(found, key) for key in ReadingSettings.model_fields if key != "folder"}
@@ -177,7 +178,7 @@ def check_unchanged(stored: Stored, sources: Mapping[str, Source], names: list[s
             text = public(sources[name].text)
             raise GridradError(
                 f"{text} has changed since {public(stored.path)} was made from it. Run again, or take it as "
-                f"it is now with --{name.replace('_', '-')} '{text}'."
+                f"it is now with {as_flag(name)} '{text}'."
             )
 
 

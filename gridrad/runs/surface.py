@@ -9,6 +9,7 @@ from gridrad.core.cube import TimeAxis
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import Weather
 from gridrad.core.grid import spread
+from gridrad.core.settings import as_flag
 from gridrad.core.variables import AIR_TEMPERATURE
 from gridrad.hours.choice import check_steps, described, steps_of, with_hourly_parameters
 from gridrad.hours.descriptions import in_steps
@@ -54,9 +55,7 @@ def settle(settings: RunSettings) -> tuple[RunSettings, "Surface"]:
 def _check(settings: RunSettings) -> None:
     for name in () if settings.terrain else TERRAIN_OPTIONS:
         if getattr(settings, name) is not None:
-            raise GridradError(
-                f"--{name.replace('_', '-')} has no effect without --terrain. Add that, or drop it."
-            )
+            raise GridradError(f"{as_flag(name)} has no effect without --terrain. Add that, or drop it.")
     check_steps(settings)
     for name in settings.variables if settings.terrain else ():
         check_on_terrain(name)

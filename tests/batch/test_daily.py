@@ -12,7 +12,7 @@ import rasterio
 import xarray as xr
 
 import gridrad
-from gridrad.batch import upkeep
+from gridrad.batch import inventory
 from gridrad.inputs.open.stamping import LocalContent
 from tests import weather
 from tests.batch.test_resume import fail_after, times
@@ -237,7 +237,7 @@ def test_another_variable_of_the_same_file_is_a_change():
 
 
 def test_an_archive_far_larger_than_the_job_is_not_read_for_checksums(monkeypatch):
-    monkeypatch.setattr(upkeep, "_LEAST_BUDGET", 0)
+    monkeypatch.setattr(inventory, "_LEAST_BUDGET", 0)
     monkeypatch.setattr(LocalContent, "checksum", lambda _: pytest.fail("read"))
     add(0, 20)
     gridrad.run(**RUN, end="2020-01-02", output="out.zarr")

@@ -8,7 +8,7 @@ numba itself would need a second form of each equation, with float32 constants, 
 combination of inputs and outputs. This takes a fraction of a second, and so needs no cache on disk.
 """
 
-from gridrad.core.fused.lazy import Lazy, greatest, lazy, seldom, weighted_sums, window_mean
+from gridrad.core.fused.lazy import Lazy, greatest, lazy, seldom, to_multiples, weighted_sums, window_mean
 from gridrad.core.fused.running import evaluate
 
-__all__ = ["Lazy", "evaluate", "greatest", "lazy", "seldom", "weighted_sums", "window_mean"]
+__all__ = ["Lazy", "evaluate", "greatest", "lazy", "seldom", "to_multiples", "weighted_sums", "window_mean"]

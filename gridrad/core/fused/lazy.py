@@ -149,6 +149,12 @@ def weighted_sums(weights: Array, values: Sequence[Any]) -> list[Any]:
     return found
 
 
+def to_multiples(values: Any, step: float) -> Any:
+    """Float32 rounded to multiples of a power of two, unless that is 0."""
+    rounder = 1.5 * 2**23 * step  # adding it pushes the unwanted binary places out of the mantissa
+    return (values + rounder) - rounder
+
+
 WINDOW_STEP = 1 / 1024
 WIDEST_WINDOW = 63
 """With values under 256, the sum of this many steps still fits the 24 bits of float32."""
@@ -161,10 +167,9 @@ def window_mean(values: Any, width: int) -> Any:
     series is cut. A lazy value looks back into its arrays; of a plain array, the first days are left out.
     """
     assert width <= WIDEST_WINDOW
-    rounder = 1.5 * 2**23 * WINDOW_STEP
     if not isinstance(values, Lazy):
         values = np.asarray(values, np.float32)
-    rounded = (values + rounder) - rounder
+    rounded = to_multiples(values, WINDOW_STEP)
     present = rounded == rounded
     parts: Any = np.where(present, rounded, 0), np.where(present, 1, 0)
     if isinstance(values, Lazy):

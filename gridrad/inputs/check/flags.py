@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from gridrad.core.errors import GridradError, warn
+from gridrad.core.settings import as_flag
 from gridrad.inputs.choose.chosen import GRIB_KEYS
 from gridrad.inputs.date.dated import Dated
 from gridrad.inputs.settings import EVERY, WeatherSettings
@@ -21,7 +22,7 @@ def check_flags(settings: WeatherSettings, found: Mapping[str, Dated]) -> list[s
                 and getattr(settings, key, None) is None
                 and key not in settings.without
             ):
-                notes.append(f"--{name.replace('_', '-')} {key}=... is not used, as there is no {key}.")
+                notes.append(f"{as_flag(name)} {key}=... is not used, as there is no {key}.")
     hours = [each for each in found.values() if each.clock.kind == "subdaily"]
     undated = any(each.variable.stamps.times is None for each in found.values())
     totals = any(each.request.restart(each.conversion.amount) for each in hours or found.values())

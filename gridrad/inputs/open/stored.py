@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from gridrad.core.chunk_cache import Position, read_chunked
+from gridrad.core.grid import LATLON_NAMES
 from gridrad.inputs.open.packing import Packing
 
 Index = tuple[slice, ...]
@@ -22,7 +23,6 @@ SPAN = "step_range"
 _SHORT = 2048
 
 _TINY = 16 * 1024  # chunks smaller than this are cached in bundles
-_PLACES = {"lat", "lon", "latitude", "longitude"}
 
 
 @dataclass
@@ -117,7 +117,7 @@ def inherit(groups: list[Group]) -> list[Group]:
 def _used(variables: Mapping[str, Stored], offered: Mapping[str, Stored]) -> dict[str, Stored]:
     """The offered variables that describe ``variables`` and are not yet among them."""
     sizes = {dim: n for v in variables.values() for dim, n in zip(v.dims, v.shape, strict=True)}
-    wanted = set(sizes) | (_PLACES if sizes else set())
+    wanted = {*sizes, *(LATLON_NAMES if sizes else ())}
     for variable, key in itertools.product(variables.values(), ("coordinates", "grid_mapping", "bounds")):
         wanted.update(
             word.rstrip(":").rpartition("/")[2] for word in str(variable.attrs.get(key, "")).split()

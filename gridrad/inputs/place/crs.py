@@ -18,6 +18,8 @@ from gridrad.core.types import Array
 
 EARTH_RADIUS = 6_371_007.2
 """Of the sphere with the area of the WGS 84 ellipsoid, in metres."""
+DEGREE = EARTH_RADIUS * np.pi / 180
+"""Of latitude, in metres."""
 
 NATIONAL_GRIDS = (2056, 21781, 27700, 3035, 2154, 28992, 31287, 3067, 3006, 2193, 5070, 3577)
 """The EPSG codes of projections that files use without naming them."""

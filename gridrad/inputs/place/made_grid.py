@@ -15,7 +15,6 @@ from gridrad.inputs.place.extent import Box, nearest_cells
 from gridrad.inputs.place.frames import cell_edges, corners, has_cells
 from gridrad.inputs.settings import CellSize
 
-_DEGREE = systems.EARTH_RADIUS * math.pi / 180
 _MOST_CELLS = 10**10
 _ROUND = np.array([1, 2, 2.5, 5, 10])
 
@@ -113,11 +112,13 @@ def _check_projection(plane: Grid, lat: Array, lon: Array, y: Array, x: Array, *
     with np.errstate(invalid="ignore"):
         miss = systems.distance(lat, lon, *plane.to_degrees(y, x))
     metres = systems.unit_size(plane.crs) * max(np.ptp(y), np.ptp(x))
-    if not ((miss < 50_000).all() and metres < 500 * _DEGREE):
+    if not ((miss < 50_000).all() and metres < 500 * systems.DEGREE):
         raise GridradError(
             f"{name} cannot show the whole area.{meant} Cut it with --bbox, or give another --output-crs."
         )
-    if dense and np.diff(np.sort(x)).max() > max(np.ptp(x) / 2, 90 * _DEGREE / systems.unit_size(plane.crs)):
+    if dense and np.diff(np.sort(x)).max() > max(
+        np.ptp(x) / 2, 90 * systems.DEGREE / systems.unit_size(plane.crs)
+    ):
         raise GridradError(
             f"The area lies across the edge of the map of {name}. Give an --output-crs that is centred "
             f"on it, such as {_local_crs(lat, lon)}."
