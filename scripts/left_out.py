@@ -8,8 +8,8 @@ from functools import cache
 from platformdirs import user_cache_path
 
 from gridrad.core.text import digest
-from gridrad.physics.coefficients import COEFFICIENTS, Coefficients, parsed
-from scripts.refit import Fitter, folds
+from gridrad.physics.coefficients import Coefficients, parsed
+from scripts.refit import COEFFICIENTS, Fitter, folds
 from scripts.stations import everyone
 
 FOLDS = 6

@@ -18,8 +18,9 @@ from dataclasses import asdict
 import numpy as np
 
 from gridrad.core.types import Array
+from gridrad.model.editions import LATEST
 from gridrad.model.table import FITTED, MODELS
-from gridrad.physics.coefficients import COEFFICIENTS, FILE, Coefficients
+from gridrad.physics.coefficients import Coefficients, file_of, of_edition
 from scripts.fitting import clear_sky, shares
 from scripts.fitting.forms import FORMS
 from scripts.fitting.ordering import pairs
@@ -27,6 +28,7 @@ from scripts.fitting.sampling import Sample, sample
 from scripts.fitting.training import train
 from scripts.stations import Station, everyone
 
+COEFFICIENTS, FILE = of_edition(LATEST), file_of(LATEST)
 _STACKED = ("fitted_cloud", "fitted_sunshine")
 """Their predictors change with the networks of the weather."""
 

@@ -20,7 +20,9 @@ def command() -> None:
     lines += ["", "Diffuse methods (--diffuse)", *_methods(DIFFUSE)]
     lines.append("  erbs: quartic in each step's clearness; only with --step")
     lines += ["", "Parameters of every model (--param)", *_parameters(SHARED_PARAMETERS)]
-    fitted = ", ".join(f"{name} = {value:g}" for name, value in EDITIONS[LATEST].defaults.items())
+    fitted = ", ".join(
+        f"{name} = {value:g}" for name, value in EDITIONS[LATEST].defaults("auto", MODELS).items()
+    )
     lines += [f"    with a fitted model: {fitted}", *_parameters(ANCHOR.parameters)]
     lines += ["", "Presets (--preset)"]
     for name, preset in PRESETS.items():

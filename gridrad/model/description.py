@@ -45,13 +45,13 @@ def _edition_record(recipe: Recipe) -> dict[str, Any]:
         or any(name.endswith(("_lower", "_upper")) for name in settings.variables)
     )
     named = {"edition": edition.number} if edition.number > 1 else {}  # as the first wrote its records
-    return {**named, "coefficients": edition.coefficients(recipe.models)} if acting else {}
+    return {**named, "coefficients": edition.hash_of(recipe.models)} if acting else {}
 
 
 def edition_attrs(recipe: Recipe) -> dict[str, str]:
     return {
         EDITION_ATTRIBUTE: str(recipe.edition.number),
-        "gridrad_coefficients": recipe.edition.coefficients(recipe.models),
+        "gridrad_coefficients": recipe.edition.hash_of(recipe.models),
     }
 
 

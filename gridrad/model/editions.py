@@ -1,12 +1,12 @@
 """The editions of the fitted models. What was stored with an earlier one goes on with it."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, field, replace
 
 from gridrad.core.text import digest
-from gridrad.model.method import PRESSURE, Method
+from gridrad.model.method import PRESSURE, Method, Parameter
 from gridrad.model.table import BY_SKY, FITTED, MODELS
-from gridrad.physics.coefficients import COEFFICIENTS
+from gridrad.physics.coefficients import Coefficients, of_edition
 
 PHOTONS_PER_MJ_OF_PAR = 4.57
 """mol, in daylight."""
@@ -14,26 +14,46 @@ PHOTONS_PER_MJ_OF_PAR = 4.57
 
 @dataclass(frozen=True)
 class Edition:
+    """A file of coefficients, and what the models that use it take and offer."""
+
     number: int
-    coefficients: Callable[[Collection[str]], str]
-    """The hash of those that some models use. A model that is added later leaves the others' as it is."""
-    models: Mapping[str, Method]
-    lacks: frozenset[str]
-    """The diffuse methods and inputs that came later."""
-    own_split: frozenset[str]
+    models: Mapping[str, Method] = field(default_factory=lambda: MODELS)
+    lacks: frozenset[str] = frozenset()
+    """The diffuse methods, inputs and parameters that came later."""
+    own_split: frozenset[str] = BY_SKY
     """The models for which the diffuse method ``auto`` is not plain Collares-Pereira."""
-    defaults: Mapping[str, float]
-    """The values of shared parameters in a run with a fitted model, where they differ from the published."""
+
+    @property
+    def coefficients(self) -> Coefficients:
+        return of_edition(self.number)
+
+    def hash_of(self, models: Collection[str]) -> str:
+        """Of the coefficients that these models use. A model that is added later leaves it as it is."""
+        stored = asdict(self.coefficients)
+        for key, used in (("networks", {"fitted_rain", *models}), ("beams", {*models})):
+            stored[key] = {name: stored[key][name] for name in sorted(used & stored[key].keys())}
+        return digest(stored)
+
+    def defaults(self, asked: str, models: Collection[str]) -> dict[str, float]:
+        """The values of shared parameters, where they differ from the published ones."""
+        if FITTED.isdisjoint(models):
+            return {}
+        photons = self.coefficients.photons_per_mj
+        return {"photons_per_mj": photons, "par_fraction": round(photons / PHOTONS_PER_MJ_OF_PAR, 4)}
+
+    def parameters(self, models: Collection[str]) -> dict[str, Parameter]:
+        """Those that the fitted models share."""
+        return {}
 
 
-def _hash(models: Collection[str]) -> str:
-    networks = {"fitted_rain", *models} & COEFFICIENTS.networks.keys()
-    own = replace(
-        COEFFICIENTS,
-        networks={name: COEFFICIENTS.networks[name] for name in sorted(networks)},
-        beams={name: COEFFICIENTS.beams[name] for name in sorted(models)},
-    )
-    return digest(asdict(own))
+class _First(Edition):
+    """It has no file: its terms and coefficients are in ``first_edition``."""
+
+    def hash_of(self, models: Collection[str]) -> str:
+        return "129ec7c5746847d5"
+
+    def defaults(self, asked: str, models: Collection[str]) -> dict[str, float]:
+        return {}
 
 
 _FIRST_MODELS: Mapping[str, Method] = {
@@ -47,15 +67,10 @@ _FIRST_MODELS: Mapping[str, Method] = {
         for name, sky in (("fitted_cloud", "cloud"), ("fitted_sunshine", "sunshine"))
     },
 }
-"""What the first edition's models read. Their terms and coefficients are in ``first_edition``."""
-_FIRST_HASH = "129ec7c5746847d5"
+"""What the first edition's models read."""
 
-_PAR = {
-    "photons_per_mj": COEFFICIENTS.photons_per_mj,
-    "par_fraction": round(COEFFICIENTS.photons_per_mj / PHOTONS_PER_MJ_OF_PAR, 4),
-}
 EDITIONS: Mapping[int, Edition] = {
-    1: Edition(1, lambda _: _FIRST_HASH, _FIRST_MODELS, frozenset({"sky", "climatology"}), FITTED, {}),
-    2: Edition(2, _hash, MODELS, frozenset(), BY_SKY, _PAR),
+    1: _First(1, _FIRST_MODELS, frozenset({"sky", "climatology"}), FITTED),
+    2: Edition(2),
 }
 LATEST = max(EDITIONS)

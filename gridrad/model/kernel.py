@@ -14,6 +14,7 @@ from gridrad.model.feed import Feed, Piece
 from gridrad.model.first_edition import predictors as first_predictors
 from gridrad.model.first_edition import terms as first_terms
 from gridrad.model.needs import ANCHOR_REACH, WITHOUT_WEATHER
+from gridrad.model.second_edition import predictors as second_predictors
 from gridrad.model.slab import Series, Slab, Terms
 from gridrad.model.terms import (
     anchor,
@@ -38,11 +39,13 @@ _FAMILIES = (
     *(balance, evapotranspiration, bands),
 )
 _TERMS = {name: term for family in _FAMILIES for name, term in family.TERMS.items()}
-_EDITIONS: Mapping[int, tuple[Terms, Series]] = {
-    1: ({**_TERMS, **first_terms.TERMS}, {**weather.DAILY_SERIES, **first_predictors.DAILY_SERIES}),
-    2: (_TERMS, {**weather.DAILY_SERIES, **predictors.DAILY_SERIES, **anchor.DAILY_SERIES}),
+_SERIES = {**weather.DAILY_SERIES, **predictors.DAILY_SERIES, **anchor.DAILY_SERIES}
+"""Functions of inputs alone, which a slab can also give on other days."""
+_EARLIER: Mapping[int, tuple[Terms, Series]] = {
+    1: ({**_TERMS, **first_terms.TERMS}, {**_SERIES, **first_predictors.DAILY_SERIES}),
+    2: ({**_TERMS, **second_predictors.TERMS}, {**_SERIES, **second_predictors.DAILY_SERIES}),
 }
-"""The terms, and the series: functions of inputs alone, which a slab can also give on other days."""
+"""An earlier edition lays its own terms and series over today's."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def slab_of(tile: Tile, days: range, *, lazy: bool = False) -> Slab:
     if tile.recipe.anchored and anchor.UNANCHORED not in tile.feeds:
         context = ANCHOR_REACH, ANCHOR_REACH
         tile.feeds[anchor.UNANCHORED] = Feed(_Unanchored(tile), tile.window, tile.piece_days, context, Piece)
-    return Slab(tile, days, *_EDITIONS[tile.recipe.edition.number], lazy=lazy)
+    return Slab(tile, days, *_EARLIER.get(tile.recipe.edition.number, (_TERMS, _SERIES)), lazy=lazy)
 
 
 def compute(tile: Tile, names: Collection[str]) -> Iterator[tuple[slice, Values]]:

@@ -147,7 +147,7 @@ def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
     for preset in settings.preset:
         _look_up("preset", preset, PRESETS)
     edition, diffuse = _edition(settings), settings.diffuse or "auto"
-    for name in sorted(edition.lacks & {diffuse, *at_hand}):
+    for name in sorted(edition.lacks & {diffuse, *at_hand, *settings.param}):
         raise GridradError(
             f"Edition {edition.number} does not know '{name}'. "
             f"Drop it, or start anew with --edition {LATEST}."
@@ -242,8 +242,10 @@ def _parameters(
     owned = {
         f"{owner}.{k}": spec for owner, method in methods.items() for k, spec in method.parameters.items()
     }
-    own = {} if FITTED.isdisjoint(methods) else _edition(settings).defaults
-    shared = shared_parameters(settings) | dict(ANCHOR.parameters if _is_anchored(methods, provided) else {})
+    edition = _edition(settings)
+    own = edition.defaults(settings.model, methods)
+    shared = shared_parameters(settings) | edition.parameters(methods)
+    shared |= ANCHOR.parameters if _is_anchored(methods, provided) else {}
     return owned | {name: replace(spec, default=own.get(name, spec.default)) for name, spec in shared.items()}
 
 

@@ -1,13 +1,12 @@
-"""The numbers fitted for the present edition. `python -m scripts.refit` writes coefficients.json."""
+"""The numbers that were fitted for an edition of the models. Each edition has a file in ``editions``."""
 
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from gridrad.physics.network import Network
-
-FILE = Path(__file__).with_suffix(".json")
 
 
 @dataclass
@@ -25,7 +24,13 @@ class Coefficients:
 
 def parsed(stored: dict[str, Any]) -> Coefficients:
     networks = {name: Network(**values) for name, values in stored["networks"].items()}
-    return Coefficients(stored["clear_sky"], networks, stored["beams"], stored["photons_per_mj"])
+    return Coefficients(**stored | {"networks": networks})
 
 
-COEFFICIENTS = parsed(json.loads(FILE.read_text(encoding="utf-8")))
+def file_of(edition: int) -> Path:
+    return Path(__file__).with_name("editions") / f"{edition}.json"
+
+
+@cache
+def of_edition(edition: int) -> Coefficients:
+    return parsed(json.loads(file_of(edition).read_text(encoding="utf-8")))

@@ -6,8 +6,8 @@ import pytest
 import gridrad
 from gridrad.model.table import FITTED
 from gridrad.physics.clear_sky import over_ground, over_usual_ground
-from gridrad.physics.coefficients import COEFFICIENTS
 from scripts.fitting import clear_sky
+from scripts.refit import COEFFICIENTS
 from tests.model.test_fitted import WOBBLE
 from tests.weather import point
 

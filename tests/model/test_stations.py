@@ -6,13 +6,13 @@ import pytest
 import xarray as xr
 
 import gridrad
-from gridrad.physics.coefficients import COEFFICIENTS
 from scripts import scores
 from scripts.accuracy import with_tables
 from scripts.changes import monthly, pieces, warmer
 from scripts.fitting.forms import FORMS, Case, Form
 from scripts.fitting.sampling import Sample, sample
 from scripts.fitting.training import train
+from scripts.refit import COEFFICIENTS
 from scripts.stations import HUMIDITY, TR, T, everyone, load
 from tests.weather import UNITS
 

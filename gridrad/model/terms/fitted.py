@@ -14,7 +14,6 @@ from gridrad.model.terms.estimate import Estimate, by_model
 from gridrad.model.terms.predictors import NEEDS, RAIN, predictor
 from gridrad.physics import fitted
 from gridrad.physics.clear_sky import ClearSky
-from gridrad.physics.coefficients import COEFFICIENTS
 
 _WIDER = 0.2
 """Added to the logits of an interval's two reaches where the model is outside what it was fitted on."""
@@ -28,7 +27,7 @@ def predictors(slab: Slab, names: Iterable[str]) -> dict[str, Any]:
 def _heads(model: str, slab: Slab) -> dict[str, Array]:
     """The models of temperature and of rain share a network, which keeps their levels together."""
     dry = model == "fitted_temperature"
-    network = COEFFICIENTS.networks["fitted_rain" if dry else model]
+    network = slab.recipe.edition.coefficients.networks["fitted_rain" if dry else model]
     return network(predictors(slab, (name for name in network.predictors if not (dry and name in RAIN))))
 
 

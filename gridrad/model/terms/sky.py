@@ -13,7 +13,6 @@ from gridrad.model.terms.atmosphere import first_of, of_input
 from gridrad.model.terms.estimate import Estimate, by_model
 from gridrad.physics import air, diffuse
 from gridrad.physics.clear_sky import ClearSky, clear_sky, over_usual_ground
-from gridrad.physics.coefficients import COEFFICIENTS
 
 
 def seamless_ozone(slab: Slab) -> Array:
@@ -36,6 +35,7 @@ def seamless_water_vapour(slab: Slab) -> Array:
 
 
 def cloudless(
+    slab: Slab,
     air_mass: Array,
     pressure_ratio: Array,
     seamless_water_vapour: Array,
@@ -44,7 +44,7 @@ def cloudless(
     albedo: Values,
 ) -> ClearSky:
     state = pressure_ratio, seamless_water_vapour, seamless_ozone, turbidity, albedo
-    return clear_sky(COEFFICIENTS.clear_sky, air_mass, *state)
+    return clear_sky(slab.recipe.edition.coefficients.clear_sky, air_mass, *state)
 
 
 def sky_parts(slab: Slab, model: str) -> tuple[Array, Array, Values]:
@@ -63,7 +63,7 @@ def sky_parts(slab: Slab, model: str) -> tuple[Array, Array, Values]:
 
 
 def _by_sky(slab: Slab, model: str) -> Array:
-    return diffuse.sky(*sky_parts(slab, model), *COEFFICIENTS.beams[model])
+    return diffuse.sky(*sky_parts(slab, model), *slab.recipe.edition.coefficients.beams[model])
 
 
 def sky_fraction(slab: Slab, estimate: Estimate) -> Array:
