@@ -29,7 +29,7 @@ from gridrad.runs.estimate import holds_dates
 from gridrad.runs.settings import RunSettings
 
 Result = TypeVar("Result", xr.Dataset, pd.DataFrame)
-_OF_THE_MODEL = {*ModelSettings.model_fields, "step", "output_units"}
+_OF_THE_MODEL = {*ModelSettings.model_fields, "baseline", "step", "output_units"}
 OF_DAYS = {*_OF_THE_MODEL, *ValueSettings.model_fields, *INPUTS}
 """The keywords that need no grid."""
 
@@ -46,6 +46,7 @@ def noted(result: Result, notes: Sequence[str]) -> Result:
         f"{name} from {_label(own['source'])}" + f" ({own.get('reading')})" * bool(own.get("reading"))
         for name, own in sources.items()
     )
+    notes = [*notes, *result.attrs.get("notes", "").splitlines()]
     texts = {"inputs": "; ".join(used), "notes": "\n".join(in_python(note, RunSettings) for note in notes)}
     result.attrs.update({key: text for key, text in texts.items() if text})
     return result

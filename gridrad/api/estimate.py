@@ -170,7 +170,7 @@ def _by_run(
     from gridrad.runs.run import plan_run
 
     settings = arguments.settings(RunSettings, given)
-    job, (recipe, weather) = plan_run(settings, None, settings.edition)
+    job, (recipe, weather, baseline) = plan_run(settings, None, settings.edition)
     recipe.warn_of_wind_height()
-    result = noted(lazy_dataset(job), [*notes, *weather.notes])
+    result = noted(lazy_dataset(job), [*notes, *weather.notes, *(baseline.check() if baseline else ())])
     return result if lazy else result.load()

@@ -115,6 +115,7 @@ class Model(TypedDict, total=False):
 
 
 class Estimate(OpenWeather, Outputs, Units, Calibration, total=False):
+    baseline: str | tuple[int, int] | None
     step: str | None
     terrain: bool
     terrain_area: Literal["sloping", "map"] | None

@@ -6,21 +6,34 @@ from functools import cache
 
 from gridrad.batch.file_outputs import FileSeries
 from gridrad.batch.job import Job
+from gridrad.batch.ledger import FACTORS
 from gridrad.batch.settings import JobSettings
 from gridrad.core.errors import GridradError
 from gridrad.core.remote import public
 from gridrad.core.text import digest
 from gridrad.outputs import stac
-from gridrad.outputs.folder import absolute, split
+from gridrad.outputs.folder import absolute, open_folder, split
 
 TEMPORARY = ".gridrad-unfinished-"
 """Starts the name of the store that stands in when only files are asked for."""
+BESIDE = ".gridrad-factors-"
+"""Starts the name of the store of factors that stays beside such files."""
 
 
 def temporary_store(templates: Sequence[str]) -> str:
+    return _beside(templates, TEMPORARY)
+
+
+def factor_store(settings: JobSettings) -> str:
+    """It lies in the job's first store, or else beside its files."""
+    stores, templates = sort_outputs(settings)
+    return absolute(open_folder(stores[0]).join(FACTORS) if stores else f"{_beside(templates, BESIDE)}.zarr")
+
+
+def _beside(templates: Sequence[str], prefix: str) -> str:
     first = templates[0] if templates else absolute("dry run")
     folder = split(stac.collection_path(first))[0]
-    return folder.join(TEMPORARY + digest(first[len(folder.path) :]))
+    return folder.join(prefix + digest(first[len(folder.path) :]))
 
 
 def sort_outputs(settings: JobSettings, *, extend: bool = False) -> tuple[list[str], list[str]]:

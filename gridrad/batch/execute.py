@@ -161,9 +161,10 @@ class _Run:
         for series, pending in zip(self.series, self.pending, strict=True):
             if pending:
                 series.check_writable()
-        prepare = cache(self.job.prepare or (lambda: None))
+        if self.job.prepare and self._undone(*self.settings.share):
+            self.job.prepare()
         if any(target.action == "replace" for target in self.targets):
-            prepare()  # what fails at once should fail before anything is deleted
+            # What fails at once should fail before anything is deleted.
             next(self.job.produce(next(self.plan.groups())[0]), None)
         with ExitStack() as stack:
             pool = Pool(self.settings, block_bytes(self.job, self.plan), self.progress, self._shared())
@@ -180,7 +181,6 @@ class _Run:
                 stack.push(self._discard_if_refused)
                 for target in self.targets:
                     set_complete(target.store.folder, False)
-                prepare()
                 compute = partial(compute_block, self.produce, self.targets, self.job.flagged)
                 pool.run("Computing blocks", compute, groups)
             every = [block for group in self._blocks() for block in group]
@@ -216,7 +216,7 @@ class _Run:
         for target in self.targets:
             if target.action == "extend":  # first, as the notes of finished blocks are about to go
                 save_inventory(target, self.inventory, self.held.get(target.store.folder))
-        self.targets = [target.open() for target in self.targets]
+        self.targets = [target.open(prepared=bool(self.job.prepare)) for target in self.targets]
         for target in self.targets:
             written = [series.template for series in self.series] if target is self.targets[0] else []
             update_lists(target, self.job, written)

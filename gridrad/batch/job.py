@@ -37,7 +37,7 @@ class Job:
     flagged: bool = False
     """The producer always yields ``quality``, which is counted even if the cube does not hold it."""
     prepare: Callable[[], None] | None = None
-    """Called once before any block is computed, and not at all if none is."""
+    """Called once, after all checks and before anything is written; not at all if no block is left to do."""
     span: tuple[int, int] | None = None
     """The first and last day that count, where the steps may reach beyond them."""
     extras: tuple[str, ...] = ()

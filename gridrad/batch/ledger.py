@@ -25,6 +25,8 @@ STATE = ".gridrad"
 _MANIFEST = f"{STATE}/manifest.json"
 _DONE = f"{STATE}/done"
 _SCRATCH = f"{STATE}/partial"
+FACTORS = f"{STATE}/factors.zarr"
+"""A store of its own, which the job's ``prepare`` writes."""
 
 
 def store_folder(path: str) -> Folder:
@@ -91,17 +93,20 @@ class Ledger:
     def replace(self) -> None:
         self.folder.write(_MANIFEST, self.manifest.encode())
 
-    def clear(self) -> None:
-        """Empty the store. At every moment what is left is a gridrad store that does not look finished."""
+    def clear(self, *, prepared: bool = False) -> None:
+        """Empty the store. At every moment what is left is a gridrad store that does not look finished.
+
+        If it has been ``prepared`` for the job that follows, its factors stay.
+        """
         for key in (*ROOT_KEYS, _DONE):
             self.folder.remove(key)
         for name in self.folder.names():
             if name != STATE:
                 self.folder.remove(name)
         for name in self.folder.names(STATE):
-            if f"{STATE}/{name}" != _MANIFEST:
+            if f"{STATE}/{name}" not in (_MANIFEST, FACTORS):
                 self.folder.remove(f"{STATE}/{name}")
-        self.folder.remove(STATE)
+        self.folder.remove(_MANIFEST if prepared else STATE)
 
     def _place(self, block: Block) -> str:
         corner = (block.steps.start, block.rows.start, block.cols.start)

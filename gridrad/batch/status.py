@@ -7,13 +7,14 @@ from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from gridrad.batch.destinations import TEMPORARY
+from gridrad.batch.destinations import BESIDE, TEMPORARY
 from gridrad.batch.earlier import Earlier
+from gridrad.batch.factors import SOURCE, as_source
 from gridrad.batch.file_outputs import SERIES
 from gridrad.batch.inventory import ATTRIBUTE, Inventory
-from gridrad.batch.ledger import Ledger, Manifest, check_version, read_manifest, store_folder
+from gridrad.batch.ledger import FACTORS, Ledger, Manifest, check_version, read_manifest, store_folder
 from gridrad.batch.listing import Listing, fingerprint, listings, sizes_of
-from gridrad.batch.provenance import Provenance
+from gridrad.batch.provenance import Provenance, files_digest
 from gridrad.batch.stores import STAMP
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import ALWAYS
@@ -32,8 +33,7 @@ def survey(output: str) -> tuple[dict[str, Any], list[Earlier]]:
     path = absolute(output)
     if manifest := read_manifest(folder := store_folder(path)):
         return _report(path, [(folder, manifest)], [], temporary=False), [_of_store(folder, manifest)]
-    is_file = path.lower().endswith(_ENDINGS)
-    root = split(stac.collection_path(path))[0] if is_file else open_folder(path)
+    is_file, root = path.lower().endswith(_ENDINGS), _root(path)
     folders = [store_folder(root.join(name)) for name in root.names() if name.startswith(TEMPORARY)]
     stores = [(folder, manifest) for folder in folders if (manifest := read_manifest(folder))]
     if is_file:
@@ -47,6 +47,22 @@ def survey(output: str) -> tuple[dict[str, Any], list[Earlier]]:
         )
     found = [_of_store(*store) for store in stores] + [earlier for _, earlier in series]
     return _report(path, stores, [counts for counts, _ in series], temporary=True), found
+
+
+def factors_behind(output: str, found: Sequence[Earlier]) -> list[Earlier]:
+    """The stores of the factors with which those outputs were made."""
+    wanted = {each.record.sources[SOURCE]["files"] for each in found if SOURCE in each.record.sources}
+    root = _root(absolute(output))
+    keys = [FACTORS, *(name for name in root.names() if name.startswith(BESIDE))] if wanted else []
+    return [
+        _of_store(folder, manifest)
+        for folder in (store_folder(root.join(key)) for key in keys)
+        if (manifest := read_manifest(folder)) and files_digest(as_source(manifest.stamps[0]).files) in wanted
+    ]
+
+
+def _root(path: str) -> Folder:
+    return split(stac.collection_path(path))[0] if path.lower().endswith(_ENDINGS) else open_folder(path)
 
 
 def _of_store(folder: Folder, manifest: Manifest) -> Earlier:

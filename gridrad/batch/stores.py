@@ -29,11 +29,11 @@ class Target:
     ledger: Ledger
     action: Action
 
-    def open(self) -> "Target":
+    def open(self, *, prepared: bool = False) -> "Target":
         """Make the store ready for blocks. Any number of parts may do this at once."""
         target = self
         if self.action == "replace":
-            self.ledger.clear()
+            self.ledger.clear(prepared=prepared)
         if self.action == "extend":
             self.ledger.replace()
         elif self.action != "resume" and not self.ledger.create():

@@ -82,6 +82,13 @@ def format_day(number: int, calendar: str) -> str:
     return f"{int(year):04d}-{int(month):02d}-{int(day):02d}"
 
 
+def format_days(numbers: Array, calendar: str) -> str:
+    """The first few unbroken runs of some ascending days."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    dates = [" to ".join(dict.fromkeys(format_day(run[i], calendar) for i in (0, -1))) for run in runs[:6]]
+    return ", ".join(dates) + (", ..." if len(runs) > 6 else "")
+
+
 def parse_day(text: str, calendar: str, *, last: bool = False) -> int:
     """The first (or last) day of a year, a month or a date, in any spelling that has one reading."""
     origin = getattr(text, "origin", "")
@@ -126,6 +133,12 @@ class Days:
 
     calendar: str
     numbers: range
+
+    @classmethod
+    def of_years(cls, years: str, calendar: str) -> "Days":
+        """All the days of ``FIRST:LAST``."""
+        first, last = years.split(":")
+        return cls(calendar, range(parse_day(first, calendar), parse_day(last, calendar, last=True) + 1))
 
     def __len__(self) -> int:
         return len(self.numbers)

@@ -136,3 +136,5 @@ class Weather:
     """By input name, by ``param.NAME``, and as ``grid`` and ``mask``."""
     notes: tuple[str, ...] = ()
     """What the user should know about how the inputs were read."""
+    absent: Mapping[str, Array] = field(default_factory=dict)
+    """With a baseline: those of its days that each source's files lack."""

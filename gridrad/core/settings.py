@@ -124,7 +124,19 @@ def _first_date(text: str, info: ValidationInfo) -> str:
     return Typed.at(first, _origin(info))
 
 
+def _years(value: Any) -> str | None:
+    if value is None:
+        return None
+    text = ":".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()
+    match = re.fullmatch(r"(\d{4})\s*[-:/,]\s*(\d{4})", text)
+    if not match or match[1] >= match[2]:
+        raise ValueError("give the first year and a later last one, as in 1991:2020")
+    return f"{match[1]}:{match[2]}"
+
+
 Text = Annotated[str, BeforeValidator(as_text)]
+Years = Annotated[str | None, BeforeValidator(_years)]
+"""Two or more whole years, as ``FIRST:LAST``."""
 DateText = Annotated[str, BeforeValidator(_not_a_number)]
 Day = Annotated[DateText, AfterValidator(_day)]
 """A year, a month or a day."""

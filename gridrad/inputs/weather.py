@@ -27,6 +27,7 @@ from gridrad.inputs.cropping import cropped
 from gridrad.inputs.date.dated import Dated
 from gridrad.inputs.date.text import DAY
 from gridrad.inputs.days.assemble import Daily, limits_of, own_steps, to_days, units_of
+from gridrad.inputs.days.cover import absent_days
 from gridrad.inputs.days.subdaily import Restepped
 from gridrad.inputs.humidity import from_relative, from_specific_at
 from gridrad.inputs.open.files import split
@@ -80,12 +81,14 @@ def open_weather(
     params: Mapping[str, str] = MappingProxyType({}),
     target: Grid | None = None,
     own_flags: bool = True,
+    baseline: str | None = None,
 ) -> Weather:
     """Open every input that is set. Only headers and a small sample are read.
 
     ``main`` are the inputs that drive the models, best first: they give the days and, without tmax,
     ``settings.grid`` or ``target``, the grid. ``params`` are model parameters given as sources.
     Without ``own_flags`` the settings are a whole run's, and some may be for inputs that are not opened.
+    With the years of a ``baseline``, the climatology is opened for those, and not for the run's days.
     """
     blank = _blank_request(settings)
     given = {name: value for name in INPUTS if (value := getattr(settings, name)) is not None}
@@ -93,7 +96,9 @@ def open_weather(
     idle = check_flags(settings, found) if own_flags else []
     sources: dict[str, Source] = {}
     grid, mask = (target, None) if target is not None else _grid(settings, blank, found, main, sources)
-    days = days_of_run(found, main, settings, grid)
+    apart = {"climatology"} if baseline else set()
+    days = days_of_run({key: each for key, each in found.items() if key not in apart}, main, settings, grid)
+    years, absent = Days.of_years(baseline, days.calendar) if baseline else days, {}
     fields: dict[str, Field] = {}
     notes = catalog_notes(blank.catalog, settings) if blank.catalog else []
     for name, value in given.items():
@@ -103,9 +108,12 @@ def open_weather(
             sources[name] = Source(repr(value), f"{settings.units.get(name, INPUTS[name].units)}, constant")
     remarks: dict[str, list[str]] = {}
     for key, each in found.items():
-        daily = to_days(each, days, grid)
+        wanted = years if key in apart else days
+        daily = to_days(each, wanted, grid)
         fields[daily.name or key], sources[key], said = _regridded(each, daily, grid)
-        checks.check_source(each, daily, days, grid)
+        checks.check_source(each, daily, wanted, grid)
+        if baseline:
+            absent[key] = absent_days(each, daily.field, years, grid)
         for remark in (*daily.notes, *said):
             remarks.setdefault(remark, []).append(key)
     notes += [f"{', '.join(keys)}: {remark}." for remark, keys in remarks.items()]
@@ -118,7 +126,7 @@ def open_weather(
     if blank.catalog and own_flags:
         notes += unused_files(blank.catalog, settings, sources)
     parameters = {name: fields.pop(f"param.{name}") for name in params}
-    return Weather(grid, days, fields, parameters, mask, sources, tuple(map(public, notes)))
+    return Weather(grid, days, fields, parameters, mask, sources, tuple(map(public, notes)), absent)
 
 
 @_without_secrets()

@@ -1,12 +1,11 @@
 """The settings of ``gridrad aggregate`` and ``gridrad plot``."""
 
-import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
 
 from gridrad.batch.settings import JobSettings
-from gridrad.core.settings import AnyDate, Flag, Listed, Lowered, Section, Text, as_list
+from gridrad.core.settings import AnyDate, Flag, Listed, Lowered, Section, Text, Years, as_list
 from gridrad.inputs.settings import ExtentSettings
 from gridrad.maps.periods import Tolerance, canonical
 from gridrad.maps.statistics import canonical_statistic, percent
@@ -49,7 +48,7 @@ class SummarySettings(Section):
     climatology: Annotated[bool, Flag("Average each period of the year over the years.")] = False
     anomaly: Annotated[bool, Flag("Subtract the climatology from each period.")] = False
     baseline: Annotated[
-        Text | None, Flag("The years of the climatology, as in 1991:2020 (default: all).", "FIRST:LAST")
+        Years, Flag("The years of the climatology, as in 1991:2020 (default: all).", "FIRST:LAST")
     ] = None
     variables: Annotated[
         tuple[Text, ...], Listed, Flag("What to aggregate (default: all that can be).", "A,B", repeat=True)
@@ -73,17 +72,6 @@ class SummarySettings(Section):
     @classmethod
     def _a_statistic(cls, value: str | None) -> str | None:
         return None if value is None else canonical_statistic(value)
-
-    @field_validator("baseline", mode="before")
-    @classmethod
-    def _years(cls, value: Any) -> str | None:
-        if value is None:
-            return None
-        text = ":".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()
-        match = re.fullmatch(r"(\d{4})\s*[-:/,]\s*(\d{4})", text)
-        if not match or match[1] >= match[2]:
-            raise ValueError("give the first year and a later last one, as in 1991:2020")
-        return f"{match[1]}:{match[2]}"
 
 
 class AggregateSettings(

@@ -10,7 +10,7 @@ import numpy as np
 from gridrad.core.days import year_month_day
 from gridrad.core.fields import Field
 from gridrad.core.types import Array
-from gridrad.core.variables import OUTPUTS
+from gridrad.core.variables import OUTPUTS, Variable
 from gridrad.model.kernel import Values, compute
 from gridrad.model.tile import TILE_CELLS, BoundRecipe, Tile
 
@@ -64,6 +64,11 @@ class DailyArray(Field):
         return every
 
 
+def described(name: str) -> Variable:
+    """An output's description. Any other term is held as radiation is."""
+    return OUTPUTS.get(name, OUTPUTS["global_radiation"])
+
+
 def compute_arrays(
     bound: BoundRecipe,
     days: Array,
@@ -78,7 +83,7 @@ def compute_arrays(
     def locate(rows: slice, cols: slice) -> tuple[Array, Array]:
         return _window(latitude, rows, cols), _window(longitude, rows, cols)
 
-    specs = {name: OUTPUTS[name] for name in bound.recipe.settings.variables}
+    specs = {name: described(name) for name in bound.recipe.settings.variables}
     results = {name: np.empty((len(days), *shape), spec.dtype) for name, spec in specs.items()}
     missing = {name: np.full((1, 1, 1), np.nan if v.fill is None else v.fill) for name, v in specs.items()}
     for span, (rows, cols) in product(_spans(days), _tiles(shape)):

@@ -4,6 +4,7 @@ from typing import Any
 
 from gridrad.core.remote import public
 from gridrad.core.text import as_json
+from gridrad.model.needs import FACTOR
 from gridrad.model.recipe import Recipe
 from gridrad.model.settings import ModelSettings
 from gridrad.model.table import FITTED
@@ -21,11 +22,12 @@ def model_record(recipe: Recipe) -> dict[str, Any]:
     params = {
         name: public(value) if isinstance(value, str) else "a DataArray" if name in recipe.maps else value
         for name, value in recipe.params.items()
-        if value is not None
+        if value is not None and name != FACTOR
     }
     return {
         **own,
         **({"wind_height": recipe.wind_height} if "wind" in recipe.inputs else {}),
+        **({"baseline": recipe.baseline} if recipe.baseline else {}),
         **_edition_record(recipe),
         "model": recipe.settings.model,
         "models": recipe.models,
@@ -41,6 +43,7 @@ def _edition_record(recipe: Recipe) -> dict[str, Any]:
     acting = (
         recipe.diffuse in ("auto", "sky")
         or recipe.anchored
+        or recipe.baseline
         or not FITTED.isdisjoint(recipe.models)
         or any(name.endswith(("_lower", "_upper")) for name in settings.variables)
     )

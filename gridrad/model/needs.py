@@ -99,6 +99,9 @@ ANCHOR = Needs(
     optional=(*CLEAR_SKY, ("climatology",)),
     parameters={"climatology_weight": Parameter(0.5, 0, 1, "how far the level moves to --climatology")},
 )
+FACTOR = "climatology_factor"
+"""The map by calendar month that a baseline gives."""
+FACTOR_RANGE = Parameter(1.0, 0.4, 2.5, "what a climatology multiplies an estimate by")
 
 
 def output_needs(settings: ModelSettings) -> list[Needs]:

@@ -14,6 +14,8 @@ from gridrad.model.method import Alternatives, Method, Needs, Parameter
 from gridrad.model.needs import (
     ANCHOR,
     ANCHOR_REACH,
+    FACTOR,
+    FACTOR_RANGE,
     OUTPUT_NEEDS,
     STAND_INS,
     output_needs,
@@ -41,6 +43,8 @@ class Recipe:
     """Further needs, such as those of terrain and of steps within the day."""
     likely_wind_height: float = MAST
     """In m, for want of the setting."""
+    baseline: str | None = None
+    """The years whose means are scaled to the climatology. Without them, it pulls on the days around."""
 
     @property
     def edition(self) -> Edition:
@@ -54,12 +58,13 @@ class Recipe:
     @property
     def parameters(self) -> dict[str, Parameter]:
         """By ``model.name``, ``diffuse.method.name``, or the bare name of a shared parameter."""
-        return _parameters(self.methods, self.settings, self.provided)
+        found = _parameters(self.methods, self.settings, self.provided)
+        return found | {FACTOR: FACTOR_RANGE} if self.baseline else found
 
     @property
     def anchored(self) -> bool:
         """Whether a climatology pulls on an estimate."""
-        return _is_anchored(self.models, self.provided)
+        return not self.baseline and _is_anchored(self.models, self.provided)
 
     @property
     def maps(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from gridrad.core.errors import suggest
-from gridrad.core.settings import Flag, Listed, Pairs, Section, Text, as_list, as_source
+from gridrad.core.settings import Flag, Listed, Pairs, Section, Text, Years, as_list, as_source
 from gridrad.core.variables import DEFAULT_OUTPUTS, OUTPUTS
 from gridrad.model.wind import Height
 
@@ -77,6 +77,19 @@ class ModelSettings(Section):
         if len(parsed) < len(params):
             raise ValueError("a parameter is given twice; keep one")
         return parsed
+
+
+class BaselineSettings(Section):
+    """Models"""
+
+    baseline: Annotated[
+        Years,
+        Flag(
+            "Scale each cell and calendar month so that its mean over these years, as in 1991:2020, is "
+            "--climatology. Anomalies and trends are kept.",
+            "FIRST:LAST",
+        ),
+    ] = None
 
 
 def _parameter(value: Any) -> Any:

@@ -23,12 +23,15 @@ from gridrad.inputs.place.axes import find_grid
 from gridrad.inputs.place.coordinates import find_coordinates, is_reversed
 from gridrad.inputs.settings import ValueSettings
 from gridrad.model import world
+from gridrad.model.baseline import PULL_NOTE, with_baseline
 from gridrad.model.description import model_attrs, model_record
+from gridrad.model.needs import FACTOR
 from gridrad.model.recipe import Recipe
-from gridrad.model.settings import ModelSettings
+from gridrad.model.settings import BaselineSettings, ModelSettings
 from gridrad.model.wind import MAST, named_height
 from gridrad.outputs.energy import Converter, UnitSettings, check_with_steps
 from gridrad.physics.fao56 import WIND_HEIGHT
+from gridrad.runs.baseline_dataset import factors_of
 from gridrad.runs.calibrated import calibrated_recipe
 from gridrad.runs.on_dataset import Axes, compute_dataset
 
@@ -45,6 +48,7 @@ def estimate_days(
     asked, stepping = settings, None
     units = validated(UnitSettings, {"output_units": settings.get("output_units")}).output_units
     settings = {key: value for key, value in settings.items() if key != "output_units"}
+    years = validated(BaselineSettings, {"baseline": settings.pop("baseline", None)}).baseline
     if "step" in settings:
         from gridrad.runs.estimate_steps import settle_steps
 
@@ -72,14 +76,13 @@ def estimate_days(
     )
     fields = [str(name) for name in standard.variables if name in FIELDS]
     calibrated = calibrated_recipe(model, fields)
-    recipe = calibrated.recipe
+    recipe = with_baseline(calibrated.recipe, years, model)
     if "wind" in fields:
         recipe = replace(recipe, likely_wind_height=_wind_height(standard["wind"]))
         recipe.warn_of_wind_height()
     maps = {name: _parameter_map(name, value, weather) for name, value in calibrated.given_maps.items()}
-    inputs = {
-        n: _from_january(n, standard[n]) for n in fields if n.removeprefix("relative_") in recipe.inputs
-    }
+    used = {*recipe.inputs, *calibrated.recipe.inputs}
+    inputs = {n: _from_january(n, standard[n]) for n in fields if n.removeprefix("relative_") in used}
     main = max(
         (n for n in inputs if n.removeprefix("relative_") in recipe.main), key=lambda n: inputs[n].ndim
     )
@@ -102,7 +105,10 @@ def estimate_days(
     if shuffled := bool((np.diff(days) < 0).any()):
         inputs, maps = ({k: v.isel({time: order}, "ignore") for k, v in d.items()} for d in (inputs, maps))
     axes = Axes(time, days[order], calendar, space, *places)
-    results = compute_dataset(recipe, axes, inputs, maps)
+    if years:
+        maps[FACTOR] = factors_of(recipe, axes, inputs, maps)
+    daily = {name: each for name, each in inputs.items() if name.removeprefix("relative_") in recipe.inputs}
+    results = compute_dataset(recipe, axes, daily, maps)
     if shuffled:
         results = {name: each.isel({time: np.argsort(order)}) for name, each in results.items()}
     sources = {
@@ -114,7 +120,9 @@ def estimate_days(
     change = Converter.of(recipe.variables, None if stepping else units)
     results |= {name: results[name] * factor for name, factor in change.factors.items()}
     result = _assemble(results, recipe, change, weather, standard[main].attrs.get("grid_mapping"))
-    result = result.assign_attrs(gridrad_sources=as_json(sources))
+    result = result.assign_attrs(
+        gridrad_sources=as_json(sources), **({"notes": PULL_NOTE} if recipe.anchored else {})
+    )
     return stepping.spread(result, standard, recipe, axes, order) if stepping else result
 
 

@@ -12,9 +12,8 @@ import xarray as xr
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import Field
 from gridrad.core.types import Array
-from gridrad.core.variables import OUTPUTS
 from gridrad.inputs.examination import in_a_task
-from gridrad.model.arrays import DailyArray, MonthlyArray, StaticArray, compute_arrays
+from gridrad.model.arrays import DailyArray, MonthlyArray, StaticArray, compute_arrays, described
 from gridrad.model.recipe import Recipe
 from gridrad.model.tile import PIECE_DAYS, BoundRecipe
 
@@ -141,7 +140,7 @@ def _lazily(task: _Task, axes: Axes, arranged: list[Any]) -> dict[str, Any]:
         token="gridrad",
     )
     return {
-        name: fused.map_blocks(getitem, name, meta=np.empty((0,) * len(shape), OUTPUTS[name].dtype))
+        name: fused.map_blocks(getitem, name, meta=np.empty((0,) * len(shape), described(name).dtype))
         for name in task.recipe.settings.variables
     }
 

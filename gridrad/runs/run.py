@@ -22,11 +22,13 @@ from gridrad.inputs.period import BEYOND, warn_if_beyond
 from gridrad.inputs.settings import WeatherSettings
 from gridrad.inputs.weather import explain_empty, open_weather
 from gridrad.model import world
+from gridrad.model.baseline import PULL_NOTE, with_baseline
 from gridrad.model.description import model_attrs, model_record
 from gridrad.model.radiation import Radiation
 from gridrad.model.recipe import Recipe
 from gridrad.model.tile import BoundRecipe
 from gridrad.outputs.energy import check_with_steps
+from gridrad.runs.baseline import Baseline
 from gridrad.runs.calibrated import calibrated_recipe
 from gridrad.runs.converted import converted
 from gridrad.runs.edition import on_its_edition, passed_over
@@ -42,7 +44,7 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
         raise GridradError("There is nowhere to write. Give an output, as in -o radiation.zarr.")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", f".* {BEYOND}")  # the output may have those days
-        job, (recipe, weather), continued = on_its_edition(
+        job, (recipe, weather, baseline), continued = on_its_edition(
             partial(plan_run, settings, None), settings, settings.edition
         )
     earlier = earlier_output(job, settings)
@@ -51,7 +53,7 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     if names or first is not None:
         settings = settings.model_copy(update={"without": (*settings.without, *names)})
         with warnings.catch_warnings(action="ignore"):  # they have been given once
-            job, (recipe, weather), continued = on_its_edition(
+            job, (recipe, weather, baseline), continued = on_its_edition(
                 partial(plan_run, settings, first), settings, settings.edition
             )
     if names:
@@ -60,6 +62,10 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
             f"The output was begun without {', '.join(names)}, and goes on so. "
             "To use all, write to another path."
         )
+    if baseline:
+        goes_on = earlier is not None and not settings.overwrite
+        job, said = baseline.stored_for(job, settings, progress or Progress(), continued=goes_on)
+        continued += said
     warn_if_beyond(settings, weather.days)
     unused = sorted(recipe.provided - set(recipe.inputs))
     job = replace(job, carried=(*job.carried, *unused))
@@ -78,6 +84,11 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     unit = "cell-days" if job.steps_per_day == 1 else "cell-steps"
     if repaired := summary.flags.get("repaired"):
         notes.append(f"Tmax < Tmin on {repaired:,} {unit}, taken as a range of zero and flagged.")
+    if baseline and summary.flags.get("clipped"):
+        notes.append(
+            "With --baseline, the flag clipped also marks days that are held near the clear sky, and whole "
+            "months that cannot reach the climatology."
+        )
     if beyond := summary.flags.get("extrapolated"):
         notes.append(
             f"{beyond:,} {unit} lie outside what the models were fitted on (open sea, ice sheets, "
@@ -105,7 +116,7 @@ def _is_empty(summary: Summary, job: Job) -> bool:
 
 def plan_run(
     settings: RunSettings, first: int | None, edition: int | None
-) -> tuple[Job, tuple[Recipe, Weather]]:
+) -> tuple[Job, tuple[Recipe, Weather, Baseline | None]]:
     """``first`` is the output's first day, where the inputs no longer reach back to it."""
     settings, surface = settings.model_copy(update={"edition": edition}), None
     if settings.terrain and settings.makes_grid:
@@ -124,7 +135,13 @@ def plan_run(
     if first is not None:
         weather = replace(weather, days=Days(weather.days.calendar, range(first, weather.days.numbers.stop)))
     recipe = recipe.with_wind_from(weather.sources.get("wind"))
+    if recipe.anchored:
+        weather = replace(weather, notes=(*weather.notes, PULL_NOTE))
+    if surface:
+        surface, weather = surface.under(weather)
     job = radiation_job(settings, recipe, weather)
+    if baseline := Baseline.of(job, weather, recipe.baseline) if recipe.baseline else None:
+        job = baseline.scale(job, settings)
     if surface:
         job, recipe, weather = surface.reshape(job, weather)
     if "elevation" in recipe.defaults:
@@ -133,17 +150,18 @@ def plan_run(
                 spread(weather.grid.shape[0], 500)[:, None], spread(weather.grid.shape[1], 500)
             )
         )
-    return converted(job, settings.output_units), (recipe, weather)
+    return converted(job, settings.output_units), (recipe, weather, baseline)
 
 
 def open_inputs(settings: RunSettings) -> tuple[Recipe, Weather]:
     """Settle the recipe first, since a mistake there shows without opening any file."""
     calibrated = calibrated_recipe(settings, [name for name in INPUTS if getattr(settings, name) is not None])
-    recipe, maps = calibrated.recipe, calibrated.given_maps
+    recipe, maps = with_baseline(calibrated.recipe, settings.baseline, settings), calibrated.given_maps
     for name, value in maps.items():
         if not isinstance(value, str):
             raise GridradError(f"The parameter {name} is an array. Save it to a file and give the path.")
-    return recipe, calibrated.attach(open_weather(settings, main=recipe.main, params=maps))
+    weather = open_weather(settings, main=recipe.main, params=maps, baseline=settings.baseline)
+    return recipe, calibrated.attach(weather)
 
 
 def radiation_job(settings: RunSettings, recipe: Recipe, weather: Weather) -> Job:

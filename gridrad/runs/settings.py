@@ -6,6 +6,7 @@ from gridrad.batch.settings import JobSettings
 from gridrad.core.settings import Flag, Section
 from gridrad.core.variables import AIR_TEMPERATURE
 from gridrad.hours.settings import ERBS, StepSettings
+from gridrad.model.settings import BaselineSettings
 from gridrad.outputs.energy import UnitSettings
 from gridrad.terrain.settings import LandscapeSettings, TerrainSettings
 
@@ -19,7 +20,9 @@ class ExtendSettings(Section):
     extend: Annotated[bool, Flag("Add new days to existing outputs.")] = False
 
 
-class RunSettings(JobSettings, UnitSettings, ExtendSettings, StepSettings, LandscapeSettings):
+class RunSettings(
+    JobSettings, UnitSettings, ExtendSettings, BaselineSettings, StepSettings, LandscapeSettings
+):
     """What ``gridrad run``, a pipeline file and ``gridrad.run`` accept."""
 
     @property

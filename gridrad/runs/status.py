@@ -8,7 +8,7 @@ from typing import Any
 from gridrad.batch.inventory import Entry
 from gridrad.batch.moves import Move
 from gridrad.batch.provenance import files_digest
-from gridrad.batch.status import survey
+from gridrad.batch.status import factors_behind, survey
 from gridrad.core.errors import GridradError
 from gridrad.core.fields import SourceFile
 from gridrad.core.held import is_held
@@ -27,7 +27,7 @@ def status(output: str) -> dict[str, Any]:
     report, found = survey(output)
     inputs: list[dict[str, Any]] = []
     looks = cache(_has_changed)  # sources share files
-    for earlier in found:
+    for earlier in (*found, *factors_behind(output, found)):
         inventory = earlier.inventory()
         for name, recorded in earlier.record.sources.items():
             text = inventory.texts.get(name, recorded["source"])
@@ -45,7 +45,8 @@ def status(output: str) -> dict[str, Any]:
             except (GridradError, OSError):
                 word, files = "unknown", []
             each = {"name": name, "source": text, "dated": recorded["dated"], "state": word, "files": files}
-            if each not in inputs:
+            # The files of a baseline may go once its factors are stored, so only a change is told.
+            if each not in inputs and (word == "changed" or earlier in found):
                 inputs.append(each)
     changed = any(each["state"] in ("changed", "grown") for each in inputs)
     return {**report, "inputs": inputs, "inputs_changed": changed}

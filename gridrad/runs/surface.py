@@ -25,7 +25,7 @@ from gridrad.model.recipe import Recipe
 from gridrad.runs.settings import RunSettings
 from gridrad.terrain.daily import OnTerrain
 from gridrad.terrain.descriptions import check_on_terrain, on_terrain
-from gridrad.terrain.ground import CELL_BYTES
+from gridrad.terrain.ground import CELL_BYTES, Terrain
 from gridrad.terrain.landscape import Landscape, find_landscape
 from gridrad.terrain.settings import TERRAIN_OPTIONS
 
@@ -65,10 +65,16 @@ def _check(settings: RunSettings) -> None:
 class Surface:
     settings: RunSettings
     landscape: Landscape | None
+    terrain: Terrain | None = None
+
+    def under(self, weather: Weather) -> tuple["Surface", Weather]:
+        """The surface with its DEM under the weather's grid, and the weather as it is on that."""
+        terrain, weather = self.landscape.under(weather) if self.landscape else (None, weather)
+        return replace(self, terrain=terrain), weather
 
     def reshape(self, job: Job, weather: Weather) -> tuple[Job, Recipe, Weather]:
         """The job, its recipe with all that it now reads, and the weather with further notes."""
-        settings, daily = self.settings, job.produce
+        settings, terrain, daily = self.settings, self.terrain, job.produce
         assert isinstance(daily, Radiation)
         needs = [_TERRAIN_NEEDS] * settings.terrain + [_TEMPERATURE_NEEDS] * (
             AIR_TEMPERATURE in settings.variables
@@ -77,10 +83,7 @@ class Surface:
         recipe = replace(recipe, extra=(*recipe.extra, *needs))
         if settings.step:
             recipe = with_hourly_parameters(recipe)
-        terrain = None
-        if self.landscape:
-            terrain, weather = self.landscape.under(weather)
-        daily = replace(daily, bound=replace(daily.bound, recipe=recipe, fields=weather.fields))
+        daily = replace(daily, bound=replace(daily.bound, recipe=recipe))
         job = replace(
             job,
             cube=replace(job.cube, attrs={**job.cube.attrs, **model_attrs(recipe)}),

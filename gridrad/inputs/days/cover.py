@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridrad.core.days import Days, format_day, year_month_day
+from gridrad.core.days import Days, format_day, format_days, year_month_day
 from gridrad.core.errors import GridradError, warn
 from gridrad.core.fields import Field
 from gridrad.core.grid import Grid, spread
@@ -98,28 +98,29 @@ def gaps(found: Dated, field: Field, days: Days, target: Grid) -> list[str]:
                 f"{'day' if kind == 'static' else 'year'}. "
                 f"If that is meant, add {found.request.flag('time_step', kind)}."
             )
-    if not found.dated:
+    if not (absent := absent_days(found, field, days, target)).size:
         return []
+    what = "incomplete in the files, and so missing" if clock.kind == "subdaily" else "missing from the files"
+    listed = format_days(absent, days.calendar)
+    return [f"{absent.size:,} {'days are' if absent.size > 1 else 'day is'} {what}: {listed}"]
+
+
+def absent_days(found: Dated, field: Field, days: Days, target: Grid) -> Array:
+    """Those of ``days`` for which the files have nothing, or too little."""
+    clock, numbers = found.clock, np.array(days.numbers)
+    if not found.dated:
+        return numbers[:0]
     own = numbers
     if isinstance(field, OtherCalendar):
         own, field = translate(numbers, days.calendar, clock.calendar, field.nearest), field.field
     if clock.kind == "subdaily":
         lacking = _lacking(division_of(found), own, target, found.request.settings.day_offset)
-        present, what = ~np.hstack(lacking).any(axis=1), "incomplete in the files, and so missing"
+        present = ~np.hstack(lacking).any(axis=1)
         if not _makes_a_day(lacking) and slots_in(found, days).size:
             raise no_whole_day(found, target, own)
     else:
         present = found.records.runs[0].holds(field.slots(own) if isinstance(field, Held) else own)
-        what = "missing from the files"
-    if present.all():
-        return []
-    absent = numbers[~present]
-    stretches = np.split(absent, np.flatnonzero(np.diff(absent) > 1) + 1)
-    dates = [
-        " to ".join(dict.fromkeys(format_day(s[i], days.calendar) for i in (0, -1))) for s in stretches[:6]
-    ]
-    listed = ", ".join(dates) + (", ..." if len(stretches) > 6 else "")
-    return [f"{absent.size:,} {'days are' if absent.size > 1 else 'day is'} {what}: {listed}"]
+    return numbers[~present]
 
 
 def _lacking(division: Division, days: Array, grid: Grid, day_offset: float | None) -> list[Array]:

@@ -85,9 +85,35 @@ def _read(variable: xr.Variable, index: Index) -> np.ndarray:
     """A copy. Dask's chunks are computed in this thread, unless they lie on a cluster."""
     part = variable[index]
     if part.chunks is not None:
-        remote = "distributed" in sys.modules and sys.modules["distributed"].futures_of(part.data)
-        part = part.compute(**({} if remote else {"scheduler": "synchronous"}))
+        part = part.compute(**({} if _is_remote(part) else {"scheduler": "synchronous"}))
     return np.array(part.values)
+
+
+def _is_remote(variable: xr.Variable) -> bool:
+    return bool("distributed" in sys.modules and sys.modules["distributed"].futures_of(variable.data))
+
+
+class _Again:
+    def __init__(self, variable: xr.Variable) -> None:
+        self.variable, self.shape, self.dtype, self.ndim = (
+            variable,
+            variable.shape,
+            variable.dtype,
+            variable.ndim,
+        )
+
+    def __getitem__(self, index: Index) -> np.ndarray:
+        return _read(self.variable, index)
+
+
+def read_again(variable: xr.Variable) -> xr.Variable:
+    """A lazy variable with tasks of its own, so that Dask keeps no chunk in memory for a second pass."""
+    if variable.chunks is None or _is_remote(variable):
+        return variable
+    import dask.array as da
+
+    meta = np.empty((0,) * variable.ndim, variable.dtype)
+    return variable.copy(data=da.from_array(_Again(variable), variable.chunks, False, fancy=False, meta=meta))
 
 
 def _as_in_a_file(variable: xr.Variable) -> xr.Variable:

@@ -9,7 +9,7 @@ import numpy as np
 from gridrad.core.fused import greatest, seldom
 from gridrad.core.types import Array, Values
 from gridrad.core.variables import Quality
-from gridrad.model.needs import output_needs
+from gridrad.model.needs import FACTOR, output_needs
 from gridrad.model.slab import Slab
 from gridrad.model.table import FITTED, MODELS
 from gridrad.model.terms.anchor import anchored
@@ -55,8 +55,8 @@ def estimate(slab: Slab) -> Estimate:
     return Estimate(total, missing, shares)
 
 
-def global_radiation(estimate: Estimate, extraterrestrial_radiation: Array) -> Array:
-    return np.clip(estimate.total, 0, extraterrestrial_radiation)
+def global_radiation(slab: Slab, unscaled: Array) -> Array:
+    return slab["scaled"][0] if FACTOR in slab.tile.feeds else unscaled
 
 
 def clearness(global_radiation: Array, inverse_extraterrestrial: Array) -> Array:
@@ -138,6 +138,8 @@ def _flagged(slab: Slab, estimate: Estimate) -> Iterator[tuple[Quality, Any]]:
             yield Quality.EXTRAPOLATED, share & slab[f"{name}.outside"]
     if slab.recipe.anchored:
         yield Quality.DEFAULT_USED, _absent(slab, "climatology")
+    if FACTOR in slab.tile.feeds:
+        yield Quality.CLIPPED, slab["scaled"][1]
     for needs in output_needs(slab.recipe.settings):
         yield from ((Quality.DEFAULT_USED, _absent(slab, n)) for n in needs.stand_ins if n in slab.tile.feeds)
     owner = f"diffuse.{slab.recipe.diffuse}"
