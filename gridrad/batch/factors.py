@@ -1,6 +1,7 @@
 """A job of factors, whose store another job reads. It is made when needed, and outlives its inputs."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from gridrad.batch.destinations import factor_store
@@ -18,6 +19,7 @@ from gridrad.core.errors import GridradError
 from gridrad.core.fields import ALWAYS, Source, SourceFile
 from gridrad.core.remote import public
 from gridrad.outputs.store import Store
+from gridrad.outputs.tally import Tally
 
 SOURCE = "factors"
 """Their name among the sources of the job that reads them."""
@@ -79,7 +81,7 @@ class StoredFactors:
             job,
             settings,
             stamp,
-            not settings.overwrite and _holds(path, stamp),
+            not settings.overwrite and _finished(path) == stamp,
             purged if continued else None,
         )
 
@@ -106,11 +108,18 @@ class StoredFactors:
         raise GridradError(f"{public(path)} was changed during this run. Run the same command again.")
 
 
-def _holds(path: str, stamp: str) -> bool:
-    manifest = read_manifest(folder := store_folder(path))
-    if manifest is None or list(manifest.stamps) != [stamp]:
-        return False
-    return not Ledger(folder, manifest).undone(block for group in manifest.plan.groups() for block in group)
+def _finished(path: str, tally: Tally | None = None) -> str | None:
+    """The stamp of a store, if it is there and whole."""
+    if (manifest := read_manifest(folder := store_folder(path))) is None:
+        return None
+    blocks = (block for group in manifest.plan.groups() for block in group)
+    return None if Ledger(folder, manifest).undone(blocks, tally) else manifest.stamps[0]
+
+
+def ranges(settings: JobSettings) -> Mapping[str, tuple[float, float]]:
+    """The least and the greatest of an output's stored factors."""
+    _finished(factor_store(settings), tally := Tally())
+    return tally.ranges
 
 
 def _purged(job: Job, earlier: Earlier) -> tuple[Inventory | None, list[str]]:

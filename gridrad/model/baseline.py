@@ -20,6 +20,14 @@ PULL_NOTE = (
     "--climatology pulls the level of every season, and so damps anomalies and trends. To keep them, add the "
     "years that it stands for, as in --baseline 1991:2020."
 )
+LIMIT_NOTE = (
+    f"Some months cannot reach the climatology with a factor from {FACTOR_RANGE.low:g} to "
+    f"{FACTOR_RANGE.high:g} and no day far above the clear sky. All their days are flagged clipped."
+)
+UNSCALED_NOTE = (
+    "Some months are not scaled, as the climatology or the weather lacks over half of their days in the "
+    "baseline. They are flagged default_used."
+)
 SUMMED = ("unscaled", "ceiling", "climatology")
 """The terms that ``add_days`` takes."""
 

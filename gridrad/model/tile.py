@@ -48,6 +48,12 @@ class BoundRecipe:
         return PIECE_DAYS * (3 if longest > 4 * PIECE_DAYS else 1)
 
 
+def _checked(recipe: Recipe, name: str, values: Array) -> Piece:
+    """Not a method, since a tile that its feeds refer to would stay in memory after its block."""
+    check_parameter(name, recipe.parameters[name], values)
+    return Piece(values)
+
+
 class Tile:
     """``locate`` gives latitude and longitude that broadcast to the window; a tile at sea never calls it.
 
@@ -77,17 +83,14 @@ class Tile:
             inspect = partial(screen, kind, bound.origins.get(name, name))
             self.feeds[name] = Feed(source, window, self.piece_days, context, inspect)
         for name, source in bound.maps.items():
-            self.feeds[name] = Feed(source, window, self.piece_days, (0, 0), partial(self._checked, name))
+            inspect = partial(_checked, self.recipe, name)
+            self.feeds[name] = Feed(source, window, self.piece_days, (0, 0), inspect)
         self.steady: dict[str, Any] = {}
         """Terms that hold for every day."""
 
     def on(self, days: range, bound: BoundRecipe) -> "Tile":
         """The same cells on other days, with another recipe."""
         return Tile(bound, (days, *self.window[1:]), lambda: self.latlon, by_row=self._by_row)
-
-    def _checked(self, name: str, values: Array) -> Piece:
-        check_parameter(name, self.recipe.parameters[name], values)
-        return Piece(values)
 
     @cached_property
     def latlon(self) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 from gridrad.batch import factors as stored
 from gridrad.batch.job import Job, Producer
 from gridrad.batch.progress import Progress
+from gridrad.batch.summary import Summary
 from gridrad.core.cube import Block, Cube, TimeAxis
 from gridrad.core.days import Days, first_days, format_days
 from gridrad.core.fields import Field, Weather
@@ -16,10 +17,19 @@ from gridrad.core.memo import Memo
 from gridrad.core.remote import public
 from gridrad.core.types import Array
 from gridrad.core.variables import Variable
-from gridrad.model.baseline import SUMS, Factors, before_scaling, check_covered, months_of
+from gridrad.model.baseline import (
+    LIMIT_NOTE,
+    SUMS,
+    UNSCALED_NOTE,
+    Factors,
+    before_scaling,
+    check_covered,
+    months_of,
+)
 from gridrad.model.needs import FACTOR
 from gridrad.model.radiation import Radiation
 from gridrad.model.recipe import Recipe
+from gridrad.model.terms.anchor import at_limit
 from gridrad.outputs.store import Store
 from gridrad.runs.settings import RunSettings
 
@@ -114,3 +124,11 @@ class Baseline:
             notes.append(f"The factors would be computed first, from {self.weather.days}.")
         sources = {**run.sources, stored.SOURCE: stored.as_source(factors.stamp)}
         return replace(run, sources=sources, prepare=partial(factors.make, progress)), notes
+
+    def outcome(self, settings: RunSettings, summary: Summary) -> list[str]:
+        """Notes on what the factors of a finished run came to."""
+        notes = [UNSCALED_NOTE] * ("climatology" in summary.gaps)
+        if found := stored.ranges(settings).get(FACTOR):
+            notes.append(f"The factors of the baseline lie between {found[0]:.2f} and {found[1]:.2f}.")
+            notes += [LIMIT_NOTE] * bool(at_limit(np.array(found, np.float32)).any())
+        return notes

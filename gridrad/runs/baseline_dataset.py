@@ -10,10 +10,21 @@ import numpy as np
 import xarray as xr
 
 from gridrad.core.days import Days
+from gridrad.core.errors import warn
 from gridrad.core.types import Array
 from gridrad.inputs.open.objects import read_again
-from gridrad.model.baseline import SUMS, add_days, before_scaling, check_covered, months_of, solve
+from gridrad.model.baseline import (
+    LIMIT_NOTE,
+    SUMS,
+    UNSCALED_NOTE,
+    add_days,
+    before_scaling,
+    check_covered,
+    months_of,
+    solve,
+)
 from gridrad.model.recipe import Recipe
+from gridrad.model.terms.anchor import at_limit
 from gridrad.runs.on_dataset import Axes, compute_dataset
 
 _DAYS_A_TASK = 128
@@ -41,6 +52,10 @@ def factors_of(
     terms, months = [each.data[own] for each in found.values()], months_of(days[own], axes.calendar)
     if isinstance(terms[0], np.ndarray):
         factors = solve(_added(None, months, *terms), baseline)
+        if at_limit(factors).any():
+            warn(LIMIT_NOTE)
+        if np.isnan(factors[:, np.isfinite(terms[0]).any(axis=0)]).any():
+            warn(UNSCALED_NOTE)
     else:
         factors = _lazily(terms, months, baseline)
     return xr.Variable(("month", *axes.space), factors)

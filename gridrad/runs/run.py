@@ -84,11 +84,7 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     unit = "cell-days" if job.steps_per_day == 1 else "cell-steps"
     if repaired := summary.flags.get("repaired"):
         notes.append(f"Tmax < Tmin on {repaired:,} {unit}, taken as a range of zero and flagged.")
-    if baseline and summary.flags.get("clipped"):
-        notes.append(
-            "With --baseline, the flag clipped also marks days that are held near the clear sky, and whole "
-            "months that cannot reach the climatology."
-        )
+    notes += baseline.outcome(settings, summary) if baseline and summary.complete else []
     if beyond := summary.flags.get("extrapolated"):
         notes.append(
             f"{beyond:,} {unit} lie outside what the models were fitted on (open sea, ice sheets, "

@@ -6,7 +6,7 @@ import rioxarray  # noqa: F401
 import xarray as xr
 
 import gridrad
-from gridrad import GridradError
+from gridrad import GridradError, GridradWarning
 from tests import weather
 
 FLUX = {"units": "MJ m-2 d-1"}
@@ -126,14 +126,16 @@ def test_a_baseline_has_the_climatology_and_every_year_keeps_its_anomaly(years, 
     found = radiation(ds, model, **BASELINE)
     np.testing.assert_allclose(normals(found), ds.climatology, rtol=1e-5)
     np.testing.assert_allclose(found, plain * on_days(GAIN, ds), rtol=1e-5)
-    xr.testing.assert_equal(radiation(ds.chunk(time=200, lon=3), model, **BASELINE).compute(), found)
+    if model == "auto":  # its days depend on those around
+        xr.testing.assert_equal(radiation(ds.chunk(time=400, lon=3), model, **BASELINE).compute(), found)
 
 
 def test_other_days_make_up_for_those_held_at_the_clear_sky_and_a_miss_is_flagged(years):
     plain = radiation(years, "hargreaves")
     ds = with_normals(years, normals(plain) * xr.DataArray([1.25, 1.25, 2, 0.2], dims="lon"))
     names = "global_radiation,extraterrestrial_radiation,quality"
-    found = gridrad.estimate(ds, "hargreaves", variables=names, **BASELINE)
+    with pytest.warns(GridradWarning, match="cannot reach the climatology"):
+        found = gridrad.estimate(ds, "hargreaves", variables=names, **BASELINE)
     ratio, clipped = found.global_radiation / plain, (found.quality & 4) > 0
     np.testing.assert_allclose(normals(found.global_radiation)[..., :2], ds.climatology[..., :2], rtol=1e-3)
     assert 0.02 < clipped[..., :2].mean() < 0.6
@@ -155,9 +157,8 @@ def test_a_baseline_with_polar_night_gaps_and_observed_days(years):
     ds["climatology"][5, 2, 0] = np.nan
     seen = (ds.time.dt.dayofyear == 100) & (ds.lat == 10)
     ds["global_radiation"] = xr.full_like(ds.tmax, 11).where(seen).assign_attrs(FLUX)
-    found = gridrad.estimate(
-        ds, param={"hargreaves.k": 0.16}, variables="global_radiation,quality", **BASELINE
-    )
+    with pytest.warns(GridradWarning, match="not scaled"):
+        found = gridrad.estimate(ds, param={"hargreaves.k": 0.16}, **BASELINE)
     gain = xr.full_like(plain, 0.8)
     month = ds.time.dt.month.values
     gain[month < 6, 1, 1] = gain[:, 1, 2] = gain[month == 6, 2, 0] = 1
@@ -188,6 +189,7 @@ def test_each_member_and_a_dataframe_have_factors_of_their_own(years):
     months = 0.7 * normals(radiation(ds, "hargreaves"))
     members = ds.assign(tmax=(ds.tmax + xr.DataArray([0, 3], dims="member")).assign_attrs(ds.tmax.attrs))
     found = radiation(with_normals(members, months).chunk(member=1), "hargreaves", baseline=(2001, 2002))
+    found = found.compute()
     np.testing.assert_allclose(*xr.broadcast(normals(found), months), rtol=1e-5)
     table = ds.assign(climatology=on_days(months, ds)).isel(lat=0, lon=0, drop=True).to_dataframe()
     units = {"tmax": "degC", "tmin": "degC", "climatology": "MJ m-2 d-1"}

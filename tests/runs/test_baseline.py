@@ -188,6 +188,16 @@ def test_a_missing_year_gets_one_message_and_a_missing_day_a_note(project, cli):
     assert "tmax: the files lack 2002-01-01 of the baseline" in cli("run", pipeline)[1]
 
 
+def test_the_summary_tells_of_months_that_miss_the_climatology(project):
+    assert project.run(start="2003-12").notes == ("The factors of the baseline lie between 0.60 and 0.90.",)
+    project.normals[0, 0, 0] = np.nan
+    project.normals[1, 0, 0] /= 10
+    project.normals.rename("climatology").to_netcdf(project.folder / "normals.nc")
+    summary = project.run(start="2003", overwrite=True)
+    assert (summary.gaps, summary.flags) == (("climatology",), {"default_used": 31, "clipped": 28})
+    assert all(words in str(summary) for words in ("are not scaled", "cannot reach the climatology"))
+
+
 def test_hours_and_another_grid_follow_the_scaled_days(project):
     project.run(start="2003-06-01", end="2003-06-02", step="3h")
     days = weather.load(project.out).global_radiation.resample(time="D").mean() * 0.0864

@@ -55,13 +55,17 @@ def ceiling(slab: Slab, unscaled: Array, extraterrestrial_radiation: Array) -> A
     return np.minimum(_most(slab, unscaled), extraterrestrial_radiation)
 
 
+def at_limit(factor: Array) -> Array:
+    """Where a month could not be brought to the climatology."""
+    return (factor <= np.float32(FACTOR_RANGE.low)) | (factor >= np.float32(FACTOR_RANGE.high))
+
+
 def scaled(slab: Slab, estimate: Estimate, unscaled: Array, ceiling: Array) -> tuple[Array, Array]:
     """Global radiation under the month's factor, and where a limit held back the day or the factor."""
     factor = slab[FACTOR]
     if "observed" in estimate.shares:
         factor = np.where(estimate.shares["observed"], np.float32(1), factor)
-    at_limit = (factor <= np.float32(FACTOR_RANGE.low)) | (factor >= np.float32(FACTOR_RANGE.high))
-    return np.minimum(unscaled * factor, ceiling), at_limit | (unscaled * factor > ceiling)
+    return np.minimum(unscaled * factor, ceiling), at_limit(factor) | (unscaled * factor > ceiling)
 
 
 DAILY_SERIES: Series = {

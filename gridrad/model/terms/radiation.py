@@ -118,7 +118,9 @@ def gaps_of(slab: Slab) -> dict[str, Any]:
     """1 for each input that is missing anywhere that another, which drives a model, is not."""
     idle = reduce(np.logical_and, (_absent(slab, name) for name in slab.recipe.main))
     idle = idle if slab.tile.mask is None else idle | np.isnan(slab.tile.mask)
-    return {name: greatest(_absent(slab, name) & ~idle) for name in slab.recipe.inputs}
+    feeds = {name: name for name in slab.recipe.inputs}
+    feeds |= {"climatology": FACTOR} if FACTOR in slab.tile.feeds else {}
+    return {name: greatest(_absent(slab, feed) & ~idle) for name, feed in feeds.items()}
 
 
 def _flagged(slab: Slab, estimate: Estimate) -> Iterator[tuple[Quality, Any]]:
