@@ -116,6 +116,7 @@ def estimate(
     --------
     >>> radiation = gridrad.estimate(xr.open_dataset("cmip6.nc"))
     >>> gridrad.estimate(table, lat=52.1, lon=5.2, units={"tmax": "degC", "tmin": "degC"})
+    >>> gridrad.estimate(weather, climatology=monthly_means, baseline="1991:2020")
     """
     known = keywords.Estimate.__annotations__
     for key in settings.keys() - known.keys():

@@ -55,10 +55,8 @@ class StoredFactors:
     @classmethod
     def find(cls, job: Job, given: JobSettings, *, continued: bool) -> "StoredFactors":
         """Only an output that is ``continued`` may go on with factors that can no longer be computed."""
-        path, running = (
-            factor_store(given),
-            {key: getattr(given, key) for key in ExecutionSettings.model_fields},
-        )
+        path = factor_store(given)
+        running = {key: getattr(given, key) for key in ExecutionSettings.model_fields}
         settings = JobSettings(**running, output=(path,), precision=0, chunks=_plan(job).chunks)
         earlier = earlier_output(job, settings)
         purged, revised = _purged(job, earlier) if earlier else (None, [])
@@ -77,13 +75,8 @@ class StoredFactors:
             settings = settings.model_copy(update={"overwrite": True})
         known, record = recorded(recognised(job, settings, earlier)[0], settings)
         stamp = Stamps(known, record)(slice(0, len(job.cube.time)))
-        return cls(
-            job,
-            settings,
-            stamp,
-            not settings.overwrite and _finished(path) == stamp,
-            purged if continued else None,
-        )
+        current = not settings.overwrite and _finished(path) == stamp
+        return cls(job, settings, stamp, current, purged if continued else None)
 
     def make(self, progress: Progress) -> None:
         """Parts begin with their own share, and then do what the others have left."""

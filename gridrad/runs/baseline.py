@@ -36,6 +36,7 @@ from gridrad.runs.settings import RunSettings
 _VARIABLE = Variable("1", "factor that scales global radiation to the climatology", cell_methods=None)
 _IDLE = ("global_radiation", "wind", "wind_height")
 """The inputs and settings that bear on no estimate."""
+_KEPT = "Files of the baseline have gone, so its stored factors are kept as they are."
 _COMPUTED = Memo(512 * 2**20)
 
 
@@ -100,26 +101,26 @@ class Baseline:
             carried=(*run.carried, "climatology", stored.SOURCE),
         )
 
-    def check(self) -> list[str]:
-        """Refuse unless the models' inputs and the climatology cover the baseline. Gives notes on gaps."""
+    def check(self, *, purged: bool = False) -> list[str]:
+        """Refuse unless the climatology covers the baseline, and the weather too unless it was ``purged``.
+
+        Gives notes on the days that the weather lacks.
+        """
         calendar, notes = self.weather.days.calendar, []
         for name, absent in self.weather.absent.items():
-            if name in (*self.recipe.main, "climatology"):
+            if name == "climatology" or (name in self.recipe.main and not purged):
                 origin = f"{name} ({public(self.weather.sources[name].text)})"
                 check_covered(str(self.recipe.baseline), calendar, absent, origin)
             if absent.size and name not in (*_IDLE, "climatology"):
                 notes.append(f"{name}: the files lack {format_days(absent, calendar)} of the baseline.")
-        return notes
+        return [_KEPT] if purged else notes
 
     def stored_for(
         self, run: Job, settings: RunSettings, progress: Progress, *, continued: bool
     ) -> tuple[Job, list[str]]:
         """The run's job, which now depends on the stored factors and makes them first; and notes."""
         factors = stored.StoredFactors.find(self.job, settings, continued=continued)
-        if factors.purged:
-            notes = ["Files of the baseline have gone, so its stored factors are kept as they are."]
-        else:
-            notes = self.check()
+        notes = self.check(purged=factors.purged is not None)
         if settings.dry_run and not factors.current:
             notes.append(f"The factors would be computed first, from {self.weather.days}.")
         sources = {**run.sources, stored.SOURCE: stored.as_source(factors.stamp)}

@@ -84,12 +84,13 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     unit = "cell-days" if job.steps_per_day == 1 else "cell-steps"
     if repaired := summary.flags.get("repaired"):
         notes.append(f"Tmax < Tmin on {repaired:,} {unit}, taken as a range of zero and flagged.")
-    notes += baseline.outcome(settings, summary) if baseline and summary.complete else []
     if beyond := summary.flags.get("extrapolated"):
         notes.append(
             f"{beyond:,} {unit} lie outside what the models were fitted on (open sea, ice sheets, "
             "great heights, a day or two of data), and are flagged. --mask can leave out the sea."
         )
+    if baseline and summary.complete:
+        notes += baseline.outcome(settings, summary)
     return replace(
         summary,
         defaults=recipe.defaults,

@@ -127,7 +127,7 @@ def test_a_baseline_has_the_climatology_and_every_year_keeps_its_anomaly(years, 
     np.testing.assert_allclose(normals(found), ds.climatology, rtol=1e-5)
     np.testing.assert_allclose(found, plain * on_days(GAIN, ds), rtol=1e-5)
     if model == "auto":  # its days depend on those around
-        xr.testing.assert_equal(radiation(ds.chunk(time=400, lon=3), model, **BASELINE).compute(), found)
+        xr.testing.assert_equal(radiation(ds.chunk(time=600, lon=2), model, **BASELINE).compute(), found)
 
 
 def test_other_days_make_up_for_those_held_at_the_clear_sky_and_a_miss_is_flagged(years):
@@ -188,8 +188,7 @@ def test_each_member_and_a_dataframe_have_factors_of_their_own(years):
     ds = years[["tmax", "tmin"]]
     months = 0.7 * normals(radiation(ds, "hargreaves"))
     members = ds.assign(tmax=(ds.tmax + xr.DataArray([0, 3], dims="member")).assign_attrs(ds.tmax.attrs))
-    found = radiation(with_normals(members, months).chunk(member=1), "hargreaves", baseline=(2001, 2002))
-    found = found.compute()
+    found = radiation(with_normals(members, months), "hargreaves", baseline=(2001, 2002))
     np.testing.assert_allclose(*xr.broadcast(normals(found), months), rtol=1e-5)
     table = ds.assign(climatology=on_days(months, ds)).isel(lat=0, lon=0, drop=True).to_dataframe()
     units = {"tmax": "degC", "tmin": "degC", "climatology": "MJ m-2 d-1"}

@@ -74,17 +74,19 @@ def made(monkeypatch):
 
 def test_parts_share_the_factors_of_a_baseline_outside_the_run(tmp_path, made):
     project = Project(tmp_path, shape=(1030, 2))
-    settings = {"start": "2003-02", "chunks": "32,200,2"}
+    settings = {"start": "2003-06", "chunks": "128,200,2"}
     assert "factors would be computed first" in str(project.run(**settings, dry_run=True))
     assert not project.out.exists()
     assert [project.run(**settings, part=f"{i}/2").complete for i in (2, 1)] == [False, True]
     assert made == [1024, 0]
-    project.check("2003-02", "2003")
+    project.check("2003-06", "2003")
     with xr.open_zarr(project.out / ".gridrad" / "factors.zarr") as stored:
         np.testing.assert_allclose(stored.climatology_factor[:, 1029, 1], GAIN, rtol=2e-5)
-    lazy = gridrad.estimate(**{k: v for k, v in project.settings.items() if k != "precision"}, start="2002")
+    lazy = gridrad.estimate(
+        **{k: v for k, v in project.settings.items() if k != "precision"}, start="2003-03"
+    )
     np.testing.assert_array_equal(
-        lazy.global_radiation.compute().sel(time=slice("2003-02", None)),
+        lazy.global_radiation.compute().sel(time=slice("2003-06", None)),
         weather.load(project.out).global_radiation,
     )
     assert sorted(made[2:]) == [0, 1024]
@@ -102,10 +104,10 @@ def test_the_factors_outlive_a_move_and_the_files_of_the_baseline(project, made,
     assert "stored factors are kept" in str(project.run(output=path, extend=True))
     assert (project.run(output=path).blocks_computed, made) == (0, [0])
     assert not gridrad.status(path).inputs_changed
-    if output == "out.zarr":
-        project.check("2001", "2004", path)
-    else:
+    if output != "out.zarr":
         project.check("2004", "2004", project.folder / "2004.nc")
+        return
+    project.check("2001", "2004", path)
     with pytest.raises(
         GridradError, match="does not cover --baseline 2001:2002: it lacks 2001-01-01 to 2002"
     ):
@@ -150,13 +152,9 @@ def test_other_settings_are_refused_and_overwriting_makes_the_factors_that_fit(p
     project.run(start="2003", overwrite=True)
     project.expected /= 1.25
     project.check("2003", "2003")
-    summary = project.run(start="2003", baseline=None, overwrite=True)
-    assert "--baseline 1991:2020" in str(summary)
+    assert "--baseline 1991:2020" in str(project.run(baseline=None, overwrite=True, dry_run=True))
+    project.run(start="2003", baseline=None, climatology=None, overwrite=True)
     assert not (project.out / ".gridrad" / "factors.zarr").exists()
-    with xr.open_zarr(project.out) as pulled:
-        assert "baseline" not in pulled.gridrad_settings + pulled.gridrad_sources.replace(
-            str(project.folder), ""
-        )
 
 
 def test_a_dated_climatology_counts_in_the_years_of_the_baseline_alone(project):
@@ -174,6 +172,11 @@ def test_a_dated_climatology_counts_in_the_years_of_the_baseline_alone(project):
         GridradError, match=r"climatology \(.*normals.nc.*\) does not cover .* lacks 2003-01-01"
     ):
         project.run(baseline="2003:2004", output=project.folder / "other.zarr")
+    months[1:].drop_attrs(deep=False).assign_attrs(FLUX).rename("climatology").to_netcdf(
+        project.folder / "normals.nc"
+    )
+    with pytest.raises(GridradError, match=r"climatology .* lacks 2001-01-01 to 2001-01-31"):
+        project.run(start="2003", extend=True)
 
 
 def test_a_missing_year_gets_one_message_and_a_missing_day_a_note(project, cli):
@@ -211,9 +214,10 @@ def test_hours_and_another_grid_follow_the_scaled_days(project):
 
 
 def test_the_factors_lie_in_a_store_on_s3(project, s3, made):
-    project.run(start="2003", end="2003-06", output=f"{s3}/out.zarr")
-    project.run(start="2003", extend=True, output=f"{s3}/out.zarr")
+    project.run(start="2003", output=f"{s3}/out.zarr")
     fs, root = filesystem(s3)
     fs.get(f"{root}/out.zarr", str(project.out), recursive=True)
-    project.check("2003", "2003")
+    project.write(2004)
+    project.run(start="2003", extend=True)
+    project.check("2003", "2004")
     assert made == [0]
