@@ -23,6 +23,7 @@ nav:
       - Crop models: crops.md
   - Models:
       - Equations: models.md
+      - Climatology: climatology.md
       - Accuracy: accuracy.md
       - Calibration: calibration.md
   - Beyond daily radiation:
