@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ _SEA_GAIN = 0.07
 """In NASA's SSE climatology, sea within 2 degrees of a coast is this much brighter than the land there."""
 _SEA_PULL = 0.5
 """Half-way, so that a rainy climate still means a dull one."""
+_LAKES = 0.15
 _UNRELATED = 45
 """Days after which the weather has forgotten itself."""
 
@@ -68,7 +70,7 @@ def monthly(*names: str, interpolated: bool = False) -> Change:
         **weather,
         **{
             name: means(station.table.index, weather[name])
-            for name in names or weather.keys() - {"global_radiation"}
+            for name in names or weather.keys() - {"global_radiation", "sea_share"}
         },
     }
 
@@ -110,7 +112,7 @@ def _sea_air(rng: np.random.Generator, shape: tuple[int, int]) -> tuple[Array, A
 
     windy = 0.2 + 2.3 * rng.random(shape[1]) ** 1.5  # about the change from day to day, degC
     span = (
-        rng.uniform(0.7, 1.3, shape[1])
+        rng.uniform(0.3, 1.3, shape[1])
         * (0.7 + windy)
         * np.exp(rng.uniform(0.25, 0.6, shape[1]) * noise(0.2))
     )
@@ -154,21 +156,39 @@ def partly_sea(least: float, most: float) -> Change:
             changed["vapour_pressure"] = land * changed["vapour_pressure"] + (1 - land) * at_sea
         if "global_radiation" in weather:
             changed["global_radiation"] = _sea_light(station, weather["global_radiation"], 1 - land)
-        return changed
+        # The map is only a rough guide to a cell's air, and knows no lakes.
+        mapped = (1 - land + rng.normal(0, 0.8 * land * (1 - land))).clip(0, 1) * (
+            rng.random(COPIES) > _LAKES
+        )
+        return changed | {"sea_share": mapped[None]}
 
     return change
 
 
-def as_a_cell(station: Station, weather: Weather) -> Weather:
-    """As in a reanalysis: a smaller range, rain that is spread to the days beside it, and drizzle."""
-    rng = _random(station, "cell")
-    span = (weather["tmax"] - weather["tmin"]) * rng.uniform(0.65, 0.92, COPIES)
-    changed = _with_temperatures(weather, _mean(weather), span)
-    if "precip" in weather:
-        rain, spread = weather["precip"], rng.uniform(0.05, 0.4, COPIES)
-        usual = pd.DataFrame(rain).rolling(15, min_periods=1, center=True).mean().to_numpy()
-        drizzle = rng.gamma(0.4, 1, span.shape) * np.sqrt(np.maximum(usual, 0)) * rng.random(COPIES) ** 2
-        changed["precip"] = (
-            (1 - spread) * rain + spread * (_earlier(rain, 1) + _earlier(rain, -1)) / 2 + drizzle
-        )
-    return changed
+def _altered(name: str, function: Callable[[Array], Array]) -> Change:
+    return lambda _, weather: {**weather, name: function(weather[name])}
+
+
+def _narrower(station: Station, weather: Weather) -> Weather:
+    return _with_temperatures(weather, _mean(weather), 0.9 * (weather["tmax"] - weather["tmin"]))
+
+
+class Response(NamedTuple):
+    """A change of the weather, and the limits in per cent within which it may move a long-term mean."""
+
+    input: str
+    change: Change
+    least: float
+    most: float
+
+
+RESPONSES = {
+    "0.1 mm more rain a day": Response("precip", _altered("precip", lambda rain: rain + 0.1), -2, 0.3),
+    "rain under 1 mm set to 0": Response(
+        "precip", _altered("precip", lambda rain: rain * (rain >= 1)), -100, 2
+    ),
+    "a fifth more rain": Response("precip", _altered("precip", lambda rain: 1.2 * rain), -100, 0.3),
+    "a range a tenth narrower": Response("tmin", _narrower, -100, 0.3),
+    "Tmin 1 K higher": Response("tmin", _altered("tmin", lambda tmin: tmin + 1), -100, 0.3),
+    "4 K warmer": Response("tmin", warmer(4), -2, 0.5),
+}

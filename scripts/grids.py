@@ -1,4 +1,4 @@
-"""Every model on two real grids, to which nothing was fitted."""
+"""Every model on two real grids."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

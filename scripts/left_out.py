@@ -1,4 +1,4 @@
-"""The coefficients refitted without each fold of stations, kept for as long as the shipped ones stay."""
+"""The coefficients refitted without each fold of places, kept for as long as the shipped ones stay."""
 
 import json
 from concurrent.futures import ProcessPoolExecutor
@@ -9,8 +9,9 @@ from platformdirs import user_cache_path
 
 from gridrad.core.text import digest
 from gridrad.physics.coefficients import Coefficients, parsed
+from scripts.cells import everywhere
+from scripts.normals import trusted_normals
 from scripts.refit import COEFFICIENTS, Fitter, folds
-from scripts.stations import everyone
 
 FOLDS = 6
 _SEED = 0
@@ -19,16 +20,16 @@ _SEED = 0
 
 @cache
 def _fitter() -> Fitter:
-    return Fitter(everyone())
+    return Fitter(everywhere(), trusted_normals())
 
 
 def _without(groups: set[str]) -> dict[str, object]:
-    return asdict(_fitter().without(groups))
+    return asdict(_fitter().without(groups, COEFFICIENTS.clear_sky))
 
 
 def refits() -> list[tuple[set[str], Coefficients]]:
     """Each fold's groups, with the coefficients that have not seen them."""
-    parts = folds(everyone(), FOLDS, _SEED)
+    parts = folds(everywhere(), FOLDS, _SEED)
     path = user_cache_path("gridrad", ensure_exists=True) / f"left-out-{digest(asdict(COEFFICIENTS))}.json"
     if not path.exists():
         with ProcessPoolExecutor(2) as pool:  # each takes some GB

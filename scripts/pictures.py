@@ -11,6 +11,8 @@ from PIL import Image
 
 import gridrad
 from gridrad.cli.app import execute
+from scripts import world_maps
+from scripts.normals import world_normals
 from scripts.tutorial import OREGON, ROOT, follow
 
 TUTORIAL_WIDTHS = {"months": 800, "change": 520, "vale": 800}
@@ -55,6 +57,13 @@ def main() -> None:
             keep(folder / "out" / "tutorial" / f"{picture}.png", f"tutorial_{picture}", width)
         oregon(gridrad.estimate(data / OREGON).compute()).savefig(folder / "oregon.png")
         keep(folder / "oregon.png", "oregon", 1100)
+        maps = {
+            "against_sse": world_maps.against_sse(world_normals(data)),
+            "regional": world_maps.regional_term(),
+        }
+        for picture, figure in maps.items():
+            figure.savefig(folder / "world.png")
+            keep(folder / "world.png", picture, 900)
         execute(["demo", "-o", str(folder / "demo")])
         gridrad.plot(folder / "demo" / "synthetic_ritchie.zarr", months=True, output=folder / "months.png")
         keep(folder / "months.png", "months", 800)

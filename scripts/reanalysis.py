@@ -1,7 +1,7 @@
-"""The bias of the mean against ERA5's radiation and against typical years, to which nothing was fitted."""
+"""The bias of the mean against ERA5's radiation and against typical years."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,11 @@ import xarray as xr
 
 from gridrad.core.types import Array
 from scripts.grids import Scene, open_scene
-from scripts.stations import HUMIDITY, TR, Station, T
+from scripts.stations import HUMIDITY, TR, Station, T, daily_table
 
 _INPUTS = {"T": T, "T, rain": TR, "T, rain, humidity": TR + HUMIDITY}
 _SKY = {"cloud": ("cloud",), "cloud, T": ("cloud", *T), "cloud, T, rain": ("cloud", *TR)}
+_RUNS = {"hargreaves": ("hargreaves", T)} | {label: ("auto", own) for label, own in (_INPUTS | _SKY).items()}
 
 
 def places(grids: Path) -> Iterator[tuple[Scene, Mapping[str, Array]]]:
@@ -42,29 +43,22 @@ def places(grids: Path) -> Iterator[tuple[Scene, Mapping[str, Array]]]:
     yield scene, {"Berlin": np.ones(scene.weather.grid.shape, bool)}
 
 
-def era5(grids: Path, editions: Sequence[int] = (2, 1)) -> pd.DataFrame:
-    """A row for each place, inputs and edition, in per cent."""
+def era5(grids: Path) -> pd.DataFrame:
+    """A row for each place and inputs, in per cent."""
     rows = []
     with warnings.catch_warnings(action="ignore"):
         scenes = list(places(grids))
     for scene, cells in scenes:
         reference = scene.read("global_radiation")
-        for label, inputs in (_INPUTS | _SKY).items():
-            for edition in editions if scene.weather.fields.keys() >= set(inputs) else ():
-                found = scene.outputs("auto", inputs, edition=edition)
-                known = np.isfinite(found["global_radiation"] + reference)
-                inside = (found["global_radiation_lower"] <= reference) & (
-                    reference <= found["global_radiation_upper"]
-                )
-                for place, where in cells.items():
-                    kept = known & where
-                    error = (found["global_radiation"] - reference)[kept]
-                    scores = {
-                        "bias": 100 * error.mean() / reference[kept].mean(),
-                        "covered": 100 * inside[kept].mean(),
-                    }
-                    scores["rmse"] = np.sqrt(np.mean(error**2))
-                    rows.append({"place": place, "inputs": label, "edition": edition, **scores})
+        for label, (model, inputs) in _RUNS.items():
+            if not scene.weather.fields.keys() >= set(inputs):
+                continue
+            found, lower, upper = scene.outputs(model, inputs).values()
+            inside = (lower <= reference) & (reference <= upper)
+            for place, where in cells.items():
+                kept = np.isfinite(found + reference) & where
+                bias, covered = found[kept].mean() / reference[kept].mean() - 1, inside[kept].mean()
+                rows.append({"place": place, "inputs": label, "bias": 100 * bias, "covered": 100 * covered})
     return pd.DataFrame(rows)
 
 
@@ -74,25 +68,25 @@ def typical_years(reference: Path) -> list[Station]:
     for site, table in pd.read_csv(reference / "tmy_daily.csv").groupby("site", sort=False):
         names = {"ghi": "global_radiation", "dhi": "diffuse_radiation"}
         table = table.rename(columns=names).set_axis(pd.date_range("2001-01-01", periods=len(table)))
-        found.append(Station(str(site), str(site), "", *table[["lat", "lon", "z"]].iloc[0], table))
+        found.append(
+            Station(str(site), str(site), "", *table[["lat", "lon", "z"]].iloc[0], daily_table(table))
+        )
     return found
 
 
 def tables(data: Path) -> dict[str, pd.DataFrame]:
     scores = era5(data / "grids")
-    both = scores.pivot_table("bias", ["place", "inputs"], "edition", sort=False)
-    texts = both.apply(lambda row: f"{row[2]:+.0f} ({row[1]:+.0f})", axis=1).rename("bias").reset_index()
-    wide = texts.pivot_table("bias", "place", "inputs", "first", sort=False).fillna("")
-    covered = scores.query("edition == 2 and inputs == 'T'").set_index("place")["covered"]
-    wide["T: in interval, %"] = covered.round().astype(int)
+    wide = (
+        scores.pivot_table("bias", "place", "inputs", sort=False).map("{:+.0f}".format, "ignore").fillna("")
+    )
+    wide["T: in interval, %"] = (
+        scores.query("inputs == 'T'").set_index("place")["covered"].round().astype(int)
+    )
     years = []
     for site in typical_years(data / "reference"):
         row = {"site": site.name}
-        for label, inputs in (("T", T), ("cloud, T", ("cloud", *T))):
-            found = (
-                site.slab("auto", site.weather(inputs), edition=n)["global_radiation"].mean() for n in (2, 1)
-            )
-            new, old = (100 * (mean / site.table["global_radiation"].mean() - 1) for mean in found)
-            row[label] = f"{new:+.0f} ({old:+.0f})"
+        for label in ("hargreaves", "T", "cloud, T"):
+            found = site.slab(_RUNS[label][0], site.weather(_RUNS[label][1]))["global_radiation"].mean()
+            row[label] = f"{100 * (found / site.table['global_radiation'].mean() - 1):+.0f}"
         years.append(row)
     return {"era5": wide.reset_index(), "typical_years": pd.DataFrame(years)}

@@ -32,6 +32,14 @@ def grids(data):
     return data / "grids"
 
 
+@pytest.fixture(scope="session")
+def places(data):
+    """Every real station, and the cells of the gridded products."""
+    from scripts.cells import everywhere
+
+    return everywhere(data)
+
+
 @pytest.fixture
 def cli(capsys):
     """Runs a gridrad command in this process and returns (exit code, stdout, stderr)."""

@@ -73,8 +73,7 @@ def further_outputs(
     site = _site(station)
     site = replace(site, weather={**site.weather, _GLOBAL: observed[:, None]})
     if estimated is None:
-        plain = settings.model_copy(update={"model": "observed", "preset": ()})
-        recipe = _recipe(station, plain, site.weather)
+        recipe = _recipe(station, settings.model_copy(update={"preset": ()}), site.weather, estimating=False)
     elif np.isnan(observed).all():
         recipe = estimated.recipe
     else:
@@ -86,12 +85,14 @@ def further_outputs(
 
 def _site(station: Station) -> Site:
     if math.isnan(station.lon):  # without it no elevation can be looked up, so sea level stands in
-        station = replace(station, lon=0.0, elevation=float(np.nan_to_num(station.elevation)))
+        station = replace(station, elevation=float(np.nan_to_num(station.elevation)))
     return Site.of(station)
 
 
-def _recipe(station: Station, settings: ModelSettings, provided: Collection[str]) -> Recipe:
+def _recipe(
+    station: Station, settings: ModelSettings, provided: Collection[str], *, estimating: bool = True
+) -> Recipe:
     try:
-        return make_recipe(settings, provided)
+        return make_recipe(settings, provided, estimating=estimating)
     except GridradError as error:
         raise GridradError(f"{station.origin}: {error}") from None

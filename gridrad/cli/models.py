@@ -23,7 +23,8 @@ def command() -> None:
     fitted = ", ".join(
         f"{name} = {value:g}" for name, value in EDITIONS[LATEST].defaults("auto", MODELS).items()
     )
-    lines += [f"    with a fitted model: {fitted}", *_parameters(ANCHOR.parameters)]
+    lines += [f"    with auto or a fitted model: {fitted}"]
+    lines += _parameters({**EDITIONS[LATEST].parameters(MODELS), **ANCHOR.parameters})
     lines += ["", "Presets (--preset)"]
     for name, preset in PRESETS.items():
         lines.append(f"  {name}: for {', '.join(dict.fromkeys(key.rpartition('.')[0] for key in preset))}")

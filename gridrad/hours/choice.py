@@ -43,9 +43,8 @@ def with_hourly_parameters(recipe: Recipe) -> Recipe:
 
 def steps_of(settings: StepSettings, recipe: Recipe, days: range) -> Steps:
     split = ERBS if settings.diffuse == ERBS else recipe.diffuse if recipe.diffuse in SPLITS else None
-    return Steps(
-        settings.variables, STEPS_PER_DAY[str(settings.step)], split, recipe.settings.circumsolar, days
-    )
+    per_day = STEPS_PER_DAY[str(settings.step)]
+    return Steps(settings.variables, per_day, split, recipe.settings.circumsolar, recipe.par_scattering, days)
 
 
 def described(

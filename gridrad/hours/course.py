@@ -34,6 +34,7 @@ class Course:
     split: str | None
     """One of ``SPLITS``, or None to keep the day's diffuse share."""
     circumsolar: bool
+    par_scattering: float
 
     def spread(
         self, sun: SolarDay, days: tuple[Day, Day, Day], observed: Array | None, ground: Ground | None
@@ -70,7 +71,9 @@ class Course:
         if ground is not None:
             beams = _beams(ground, sun, as_daily=observed is None)
             exposure = Exposure(beams, ground.sky, ground.reflected(day["albedo"]))
-        found = exposed([name for name in self.names if name in LEVEL_TOTAL], level, exposure)
+        found = exposed(
+            [name for name in self.names if name in LEVEL_TOTAL], level, exposure, self.par_scattering
+        )
 
         concerned = sun.home | (top > 0)
         for name, values in found.items():

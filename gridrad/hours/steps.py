@@ -31,6 +31,7 @@ class Steps:
     per_day: int
     split: str | None
     circumsolar: bool
+    par_scattering: float
     days: range
     observed: Observed | None = None
 
@@ -49,7 +50,8 @@ class Steps:
         parts = [
             ("global_radiation", "diffuse_radiation") if n == "diffuse_fraction" else (n,) for n in self.names
         ]
-        return Course(tuple(dict.fromkeys(chain(*parts, ["quality"]))), self.split, self.circumsolar)
+        names = tuple(dict.fromkeys(chain(*parts, ["quality"])))
+        return Course(names, self.split, self.circumsolar, self.par_scattering)
 
     @property
     def cell_bytes(self) -> int:

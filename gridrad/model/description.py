@@ -10,6 +10,10 @@ from gridrad.model.settings import ModelSettings
 from gridrad.model.table import FITTED
 
 EDITION_ATTRIBUTE = "gridrad_edition"
+_PAR = (
+    ({"par", "par_diffuse"}, "par_fraction", "PAR {} of global radiation"),
+    ({"par_photons"}, "photons_per_mj", "{} mol of PAR photons per MJ"),
+)
 
 
 def model_record(recipe: Recipe) -> dict[str, Any]:
@@ -44,6 +48,7 @@ def _edition_record(recipe: Recipe) -> dict[str, Any]:
         recipe.diffuse in ("auto", "sky")
         or recipe.anchored
         or recipe.baseline
+        or recipe.has_own_par
         or not FITTED.isdisjoint(recipe.models)
         or any(name.endswith(("_lower", "_upper")) for name in settings.variables)
     )
@@ -58,9 +63,19 @@ def edition_attrs(recipe: Recipe) -> dict[str, str]:
     }
 
 
+def derivation(recipe: Recipe) -> str:
+    """In words, how diffuse radiation and any PAR follow from global radiation."""
+    words, names = [f"diffuse by {recipe.diffuse}"], set(recipe.settings.variables)
+    for outputs, key, text in _PAR:
+        if outputs & names:
+            value = recipe.params.get(key)
+            words.append(text.format(f"{value:g}") if isinstance(value, float) else f"{key} varies")
+    return "; ".join(words)
+
+
 def model_attrs(recipe: Recipe) -> dict[str, str]:
     return {
-        "source": f"gridrad, with {', then '.join(recipe.models)}; diffuse by {recipe.diffuse}",
+        "source": f"gridrad, with {', then '.join(recipe.models)}; {derivation(recipe)}",
         "gridrad_defaults": as_json(recipe.defaults),
         **edition_attrs(recipe),
     }

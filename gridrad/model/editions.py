@@ -10,6 +10,7 @@ from gridrad.physics.coefficients import Coefficients, of_edition
 
 PHOTONS_PER_MJ_OF_PAR = 4.57
 """mol, in daylight."""
+_REGIONAL = {"regional_weight": Parameter(1.0, 0, 1, "share of the regional term that is applied; 0 is none")}
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Edition:
     number: int
     models: Mapping[str, Method] = field(default_factory=lambda: MODELS)
     lacks: frozenset[str] = frozenset()
-    """The diffuse methods, inputs and parameters that came later."""
+    """The diffuse methods, inputs, parameters and features that came later."""
     own_split: frozenset[str] = BY_SKY
     """The models for which the diffuse method ``auto`` is not plain Collares-Pereira."""
 
@@ -29,21 +30,26 @@ class Edition:
 
     def hash_of(self, models: Collection[str]) -> str:
         """Of the coefficients that these models use. A model that is added later leaves it as it is."""
-        stored = asdict(self.coefficients)
-        for key, used in (("networks", {"fitted_rain", *models}), ("beams", {*models})):
-            stored[key] = {name: stored[key][name] for name in sorted(used & stored[key].keys())}
+        stored = {key: value for key, value in asdict(self.coefficients).items() if value}
+        for key in stored.keys() & {"networks", "beams", "intervals", "regions"}:
+            used = {*models, "fitted_temperature", "fitted_rain"} if key == "networks" else models
+            stored[key] = {name: own for name, own in stored[key].items() if name.split(".")[0] in used}
         return digest(stored)
+
+    def fits_par(self, asked: str, models: Collection[str]) -> bool:
+        """Whether PAR's ratio is the fitted one. In the second edition it goes by the models in use."""
+        return not FITTED.isdisjoint(models) if "own_par" in self.lacks else asked in {"auto", *FITTED}
 
     def defaults(self, asked: str, models: Collection[str]) -> dict[str, float]:
         """The values of shared parameters, where they differ from the published ones."""
-        if FITTED.isdisjoint(models):
+        if not self.fits_par(asked, models):
             return {}
         photons = self.coefficients.photons_per_mj
         return {"photons_per_mj": photons, "par_fraction": round(photons / PHOTONS_PER_MJ_OF_PAR, 4)}
 
     def parameters(self, models: Collection[str]) -> dict[str, Parameter]:
         """Those that the fitted models share."""
-        return {}
+        return {} if "regional_weight" in self.lacks or FITTED.isdisjoint(models) else _REGIONAL
 
 
 class _First(Edition):
@@ -69,8 +75,11 @@ _FIRST_MODELS: Mapping[str, Method] = {
 }
 """What the first edition's models read."""
 
+_SINCE_THE_THIRD = frozenset({"regional_weight", "own_par"})
+
 EDITIONS: Mapping[int, Edition] = {
-    1: _First(1, _FIRST_MODELS, frozenset({"sky", "climatology"}), FITTED),
-    2: Edition(2),
+    1: _First(1, _FIRST_MODELS, _SINCE_THE_THIRD | {"sky", "climatology"}, FITTED),
+    2: Edition(2, lacks=_SINCE_THE_THIRD),
+    3: Edition(3),
 }
 LATEST = max(EDITIONS)

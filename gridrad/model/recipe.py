@@ -26,6 +26,7 @@ from gridrad.model.presets import PRESETS
 from gridrad.model.settings import ModelSettings
 from gridrad.model.table import AUTO, DEFAULT_DIFFUSE, DIFFUSE, FITTED, MODELS
 from gridrad.model.wind import MAST, source_height
+from gridrad.physics.diffuse import SPITTERS
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,16 @@ class Recipe:
     def anchored(self) -> bool:
         """Whether a climatology pulls on an estimate."""
         return not self.baseline and _is_anchored(self.models, self.provided)
+
+    @property
+    def has_own_par(self) -> bool:
+        """Whether PAR follows gridrad's fit, and not the papers, in its ratio and in its diffuse share."""
+        return "own_par" not in self.edition.lacks and self.edition.fits_par(self.settings.model, self.models)
+
+    @property
+    def par_scattering(self) -> float:
+        """The last argument of `diffuse.par_diffuse_fraction`. Flux towers show PAR no more diffuse."""
+        return 0.0 if self.has_own_par else SPITTERS
 
     @property
     def maps(self) -> dict[str, Any]:
@@ -146,8 +157,11 @@ class Recipe:
         return chosen
 
 
-def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
-    """Choose the models and settle the parameters, or say what is wrong."""
+def make_recipe(settings: ModelSettings, provided: Collection[str], *, estimating: bool = True) -> Recipe:
+    """Choose the models and settle the parameters, or say what is wrong.
+
+    Unless ``estimating``, global radiation is taken as it is given, and only what follows is computed.
+    """
     at_hand = frozenset("sunshine" if name == "relative_sunshine" else name for name in provided)
     for preset in settings.preset:
         _look_up("preset", preset, PRESETS)
@@ -158,7 +172,9 @@ def make_recipe(settings: ModelSettings, provided: Collection[str]) -> Recipe:
             f"Drop it, or start anew with --edition {LATEST}."
         )
     _require(f"The diffuse method '{diffuse}'", _look_up("diffuse method", diffuse, DIFFUSE), at_hand)
-    if settings.model == "auto":
+    if not estimating:
+        models: tuple[str, ...] = ("observed",)
+    elif settings.model == "auto":
         models = _auto(settings, at_hand)
     else:
         model = _look_up("model", settings.model, {"auto": None, **MODELS})

@@ -15,9 +15,10 @@ class ModelSettings(Section):
 
     model: Annotated[Text, Flag("auto (default) or one of: {models}.", "NAME")] = "auto"
     edition: Annotated[
-        Annotated[int, Field(ge=1, le=2)] | None,
+        Annotated[int, Field(ge=1, le=3)] | None,
         Flag(
-            "Of the fitted models: 2, or 1. By default the latest, or that of the output or calibration.", "N"
+            "Of the fitted models: 3, 2 or 1. By default the latest, or that of the output or calibration.",
+            "N",
         ),
     ] = None
     diffuse: Annotated[Text | None, Flag("The diffuse method, one of: {diffuse}.", "NAME")] = None

@@ -1,5 +1,6 @@
 """The 5-arc-minute world elevation grid that pvlib ships."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,6 +12,7 @@ from gridrad.core.locks import NETCDF_LOCK
 from gridrad.core.types import Array, Values
 
 _CELLS_PER_DEGREE = 12
+_BLOCK = 6
 _SEA = 255
 _SOUTHERN_ICE = -70
 """South of this the grid takes much of the ice sheet for sea."""
@@ -36,15 +38,39 @@ def _position(latitude: Values, longitude: Values) -> tuple[Array, Array]:
     return row, np.nan_to_num((np.asarray(longitude, float) + 180) % 360 * _CELLS_PER_DEGREE - 0.5)
 
 
-def _code(rows: Array, cols: Array) -> Array:
-    codes = _codes()
-    return codes[rows.astype(np.intp).clip(0, len(codes) - 1), cols.astype(np.intp) % codes.shape[1]]
+def _at(grid: Array, rows: Array, cols: Array) -> Array:
+    return grid[rows.astype(np.intp).clip(0, len(grid) - 1), cols.astype(np.intp) % grid.shape[1]]
+
+
+def _interpolated(values: Callable[[Array, Array], Array], row: Array, col: Array) -> Array:
+    """Bilinearly, from the values at whole rows and columns."""
+    (above, down), (left, across) = np.divmod(row, 1), np.divmod(col, 1)
+    total: Array = np.zeros(())
+    for rows, height in ((above, 1 - down), (above + 1, down)):
+        for cols, width in ((left, 1 - across), (left + 1, across)):
+            total = total + height * width * values(rows, cols)
+    return total.astype(np.float32)
 
 
 def is_sea(latitude: Values, longitude: Values) -> Array:
-    """Whether the nearest cell is sea."""
+    """Whether the nearest cell is sea. A place of unknown longitude is taken for land."""
     row, col = _position(latitude, longitude)
-    return _code(np.floor(row + 0.5), np.floor(col + 0.5)) == _SEA
+    return (_at(_codes(), np.floor(row + 0.5), np.floor(col + 0.5)) == _SEA) & np.isfinite(longitude)
+
+
+@cache
+def _sea_by_block() -> Array:
+    """The share of sea in blocks of ``_BLOCK`` cells each way."""
+    sea = (_codes() == _SEA).view(np.uint8)
+    rows = sea.reshape(-1, _BLOCK, sea.shape[1]).sum(axis=1, dtype=np.uint8)
+    return rows.reshape(len(rows), -1, _BLOCK).mean(axis=2, dtype=np.float32) / _BLOCK
+
+
+def sea_share(latitude: Values, longitude: Values) -> Array:
+    """The share of sea within about 50 km. It has no steps, and is 0 where the longitude is unknown."""
+    shares = _sea_by_block()
+    row, col = ((each + 0.5) / _BLOCK - 0.5 for each in _position(latitude, longitude))
+    return _interpolated(lambda rows, cols: _at(shares, rows, cols), row, col) * np.isfinite(longitude)
 
 
 def is_icy(latitude: Array, longitude: Array) -> Array:
@@ -72,13 +98,8 @@ def elevation(latitude: Values, longitude: Values, sea: float | None = None) -> 
 
     ``sea`` replaces the value wherever the nearest cell is sea.
     """
-    row, col = _position(latitude, longitude)
-    (above, down), (left, across) = np.divmod(row, 1), np.divmod(col, 1)
     metres = np.append(np.maximum(np.arange(_SEA) * 28.0 - 450, _LOWEST), 0)
-    total: Array = np.zeros(())
-    for rows, height in ((above, 1 - down), (above + 1, down)):
-        for cols, width in ((left, 1 - across), (left + 1, across)):
-            total = total + height * width * metres[_code(rows, cols)]
-    if sea is not None:
-        total = np.where(is_sea(latitude, longitude), sea, total)
-    return total.astype(np.float32)
+    found = _interpolated(
+        lambda rows, cols: metres[_at(_codes(), rows, cols)], *_position(latitude, longitude)
+    )
+    return found if sea is None else np.where(is_sea(latitude, longitude), np.float32(sea), found)

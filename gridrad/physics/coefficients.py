@@ -1,30 +1,35 @@
 """The numbers that were fitted for an edition of the models. Each edition has a file in ``editions``."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from gridrad.physics.network import Network
+from gridrad.physics.regions import Patches
 
 
 @dataclass
 class Coefficients:
     clear_sky: dict[str, float]
     networks: dict[str, Network]
-    """By model, with the heads ``logit``, ``lower`` and ``upper``; a published model's has no logit.
-
-    ``fitted_temperature`` is the network of ``fitted_rain`` without the predictors of rain.
-    """
+    """By fitted model, with the head ``logit``."""
     beams: dict[str, list[float]]
     """By model, the arguments of `diffuse.beam`."""
     photons_per_mj: float
+    intervals: dict[str, Network] = field(default_factory=dict)
+    """By model, with the heads ``lower`` and ``upper``."""
+    regions: dict[str, Patches] = field(default_factory=dict)
+    """The logarithm of a model's regional term, and under ``MODEL.haze`` that of what aerosol explains."""
 
 
 def parsed(stored: dict[str, Any]) -> Coefficients:
-    networks = {name: Network(**values) for name, values in stored["networks"].items()}
-    return Coefficients(**stored | {"networks": networks})
+    networks: dict[str, Any] = {
+        key: {name: Network(**values) for name, values in stored.get(key, {}).items()}
+        for key in ("networks", "intervals")
+    }
+    return Coefficients(**stored | networks)
 
 
 def file_of(edition: int) -> Path:

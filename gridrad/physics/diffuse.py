@@ -4,6 +4,9 @@ import numpy as np
 
 from gridrad.core.types import Array, Values
 
+SPITTERS = 0.3
+"""How much more diffuse a clear sky's PAR is than its global radiation, by Spitters et al. (1986)."""
+
 
 def collares_pereira(clearness: Values) -> Array:
     """Collares-Pereira and Rabl (1979), as in Bindi et al. (1992, eq. 3).
@@ -47,9 +50,9 @@ def without_circumsolar(fraction: Values, mu: Values) -> Array:
     return fraction / (1 + (1 - fraction**2) * mu**2 * np.sqrt(1 - mu**2) ** 3)
 
 
-def par_diffuse_fraction(fraction: Values) -> Values:
-    """The diffuse share of PAR from that of global radiation (Spitters et al. 1986)."""
-    return fraction * (1 + 0.3 * (1 - fraction**2))
+def par_diffuse_fraction(fraction: Values, scattering: Values = SPITTERS) -> Values:
+    """The diffuse share of PAR from the share f of global radiation: ``f (1 + s (1 - f²))``."""
+    return fraction * (1 + scattering * (1 - fraction**2))
 
 
 def beam(cloud_factor: Array, dull: float, clear: float, exponent: float) -> Array:

@@ -96,6 +96,11 @@ def wetness(precip: Array, half: float) -> Array:
     return precip / (precip + half)
 
 
+def without_drizzle(precip: Array) -> Array:
+    """``P² / (P + 1)`` in mm: nearly 0 for a trace, and 1 mm less than P for heavy rain."""
+    return precip * precip / (precip + 1)
+
+
 def scaled_range(temperature_range: Array) -> Array:
     """``2.5 log((ΔT + 2) / 12)`` with ΔT in degC held to 28: from -4.5 to 2.3, and 0 at 10 degC."""
     return 2.5 * np.log((np.minimum(temperature_range, 28) + 2) / 12)

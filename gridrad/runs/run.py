@@ -87,7 +87,8 @@ def run_settings(settings: RunSettings, progress: Progress | None = None) -> Sum
     if beyond := summary.flags.get("extrapolated"):
         notes.append(
             f"{beyond:,} {unit} lie outside what the models were fitted on (open sea, ice sheets, "
-            "great heights, a day or two of data), and are flagged. --mask can leave out the sea."
+            "great heights, steep islands, a day or two of data), and are flagged. "
+            "--mask can leave out the sea."
         )
     if baseline and summary.complete:
         notes += baseline.outcome(settings, summary)

@@ -39,7 +39,8 @@ class OnTerrain:
             )
             exposure = Exposure(fused.lazy(beam), ground.sky, ground.reflected(level["albedo"]))
             lazy = {name: fused.lazy(np.asarray(level[name])) for name in level.keys() - unchanged}
-            values = fused.evaluate(exposed(changed, lazy, exposure), (len(beam), *tile.shape))
+            wanted = exposed(changed, lazy, exposure, tile.recipe.par_scattering)
+            values = fused.evaluate(wanted, (len(beam), *tile.shape))
             for name in unchanged:
                 values[name] = masked(level[name], ground.mask[None], OUTPUTS[name].fill)
             yield days, values

@@ -33,7 +33,9 @@ class Exposure(NamedTuple):
     reflected: Values = 0.0
 
 
-def exposed(names: Collection[str], level: Mapping[str, Any], exposure: Exposure) -> dict[str, Array]:
+def exposed(
+    names: Collection[str], level: Mapping[str, Any], exposure: Exposure, par_scattering: float
+) -> dict[str, Array]:
     """Outputs, from their ``LEVEL_TOTAL`` and ``diffuse_fraction`` (a clear sky's ``clear_fraction``)."""
     found: dict[str, tuple[Any, Any]] = {}
 
@@ -41,9 +43,8 @@ def exposed(names: Collection[str], level: Mapping[str, Any], exposure: Exposure
         sky = "par" if name.startswith("par") else "clear" if name == "clear_sky_radiation" else "global"
         if sky not in found:
             fraction = level["clear_fraction" if sky == "clear" else "diffuse_fraction"]
-            found[sky] = gains(
-                diffuse.par_diffuse_fraction(fraction) if sky == "par" else fraction, *exposure
-            )
+            own = diffuse.par_diffuse_fraction(fraction, par_scattering) if sky == "par" else fraction
+            found[sky] = gains(own, *exposure)
         return found[sky]
 
     def output(name: str) -> Array:

@@ -14,7 +14,8 @@ from scripts.fitting.sampling import weights
 from scripts.stations import Station
 
 _MEASURED = ("global_radiation",)
-_DAYS = 400
+_STATIONS, _DAYS = 60, 400
+"""About as many as three numbers need."""
 
 
 def _rows(station: Station, model: str, inputs: Sequence[str], target: Array, weight: float) -> Array:
@@ -61,6 +62,7 @@ def beam(model: str, stations: Sequence[Station]) -> list[float]:
     """Few stations measure diffuse radiation, so the target is the split of each day's measured H."""
     inputs = [group[0] for group in MODELS[model].requires]
     usable, parts = [station for station in stations if station.has(inputs)], []
+    usable = usable[:: max(1, len(usable) // _STATIONS)]
     for station, weight in zip(usable, weights(usable), strict=True):
         target = station.slab("observed", station.weather(_MEASURED), diffuse="sky")["diffuse_radiation"]
         parts.append(_rows(station, model, inputs, target, weight))

@@ -1,109 +1,185 @@
-"""Fits a network by Adam, from a seed.
+"""Fits a network by Adam, from a seed. Every loss includes the squared coefficients."""
 
-The loss is the squared error in MJ, the squared bias of each station, the quantile losses of the interval's
-two ends, the pairs of days that come out in the wrong order, and the squared coefficients.
-"""
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from gridrad.core.types import Array
 from gridrad.physics.fitted import DARKEST, logistic
 from gridrad.physics.network import Network
-from scripts.fitting.forms import SLOW, Form
+from scripts.fitting.forms import BRIGHTER, DARKER, OF_THE_PLACE, Form
 from scripts.fitting.sampling import Sample
+from scripts.fitting.signs import Signs
 
-_BATCH = 1024
-_RATE = 0.01
-_BIAS = 1.5
-"""The weight of a station's squared bias, beyond its part in the squared error."""
+_MONTHS, _DAYS = 256, 6
+"""A batch is this many months, and this many days of each."""
+_RATE = 0.012
+_DECAY = 3e-3
 _STIFF = 4.0
-"""Predictors of place and climate are learnt from some hundred stations, not from their many days."""
-_INTERVAL = 2.0
-_TAIL = 0.05
-_REFRESH = 750
-"""Steps after which the stations' biases are worked out again."""
+"""The factor on the decay for the predictors of the place."""
+_MONTHLY = 0.5
+"""The weight of a month's squared mean error, beyond its part in the squared error."""
+_EVENING = 0.004
+"""How fast the quantiles of a climate or a product follow its misses."""
+_SHARPNESS = 1000.0
+"""The weight of the quantiles' loss, in shares of H0, against the decay."""
+_REVIEW = 250
+"""Steps after which the signs are checked again."""
+_PRESSURE = 300.0
+"""What a sign's weight in the loss gains at a check, for each unit beyond its limit."""
+_AT_ONCE = 4.0
+"""The most that all of them gain together. More would throw the fit from one side to the other."""
+
+Gradients = tuple[Array, Array]
 
 
-class _Fit:
-    def __init__(self, form: Form, days: Sample, estimates: bool) -> None:
-        self.days, self.estimates, self.rng = days, estimates, np.random.default_rng(0)
-        self.inputs = np.column_stack([np.ones(len(days.top), np.float32), days.predictors])
-        self.inner = self.rng.normal(0, 0.15, (self.inputs.shape[1], form.units)).astype(np.float32)
-        self.outer = self.rng.normal(0, 0.15, (form.units + 1, 3)).astype(np.float32)
-        self.series = np.unique(days.series, return_inverse=True)[1]
-        self.bias = np.zeros(self.series.max() + 1, np.float32)
-        groups = len(np.unique(days.group))
-        self.tail = _TAIL * groups / (groups + 3)  # a few groups understate how much places differ
+class _Net:
+    """The weights of the hidden layer and of the heads. The first row of each holds its biases."""
 
-    def forward(self, inputs: Array, scale: Array) -> tuple[Array, Array, Array]:
-        """The units, the logistic of each head, and the estimate."""
-        units = np.tanh(inputs @ self.inner)
-        shares = logistic(units @ self.outer[1:] + self.outer[0])
-        return units, shares, scale * (DARKEST + (1 - DARKEST) * shares[:, 0]) if self.estimates else scale
+    def __init__(self, form: Form, heads: Sequence[str], seed: int) -> None:
+        self.form, self.heads, self.rng = form, heads, np.random.default_rng(seed)
+        self.inner = self.rng.normal(0, 0.15, (len(form.predictors) + 1, form.units)).astype(np.float32)
+        self.outer = np.abs(self.rng.normal(0, 0.15, (form.units + 1, len(heads)))).astype(np.float32)
 
-    def refresh_bias(self) -> None:
-        error = self.forward(self.inputs, self.days.scale)[2] - self.days.measured
-        now = np.bincount(self.series, error) / np.bincount(self.series)
-        self.bias += 0.4 * (now - self.bias)
+    def forward(self, inputs: Array) -> tuple[Array, Array]:
+        """The units, and the logistic of each head."""
+        units = np.tanh(inputs @ self.inner[1:] + self.inner[0])
+        return units, logistic(units @ self.outer[1:] + self.outer[0])
 
-    def gradients(self, rows: Array) -> tuple[Array, Array]:
-        inputs, scale, measured = self.inputs[rows], self.days.scale[rows], self.days.measured[rows]
-        units, shares, estimate = self.forward(inputs, scale)
-        room = self.days.top[rows] - estimate
-        error = estimate - measured + _BIAS * self.bias[self.series[rows]]
-        slopes = np.empty_like(shares)
-        slopes[:, 0] = 2 * error * scale * (1 - DARKEST) * self.estimates
-        slopes[:, 1] = _INTERVAL * estimate * (self.tail - (measured < estimate * (1 - shares[:, 1])))
-        slopes[:, 2] = _INTERVAL * room * (self.tail - (measured > estimate + room * shares[:, 2]))
-        slopes *= shares * (1 - shares) / len(rows)
-        inner = inputs.T @ (slopes @ self.outer[1:].T * (1 - units * units))
-        return inner, np.vstack([slopes.sum(axis=0), units.T @ slopes])
+    def gradients(self, inputs: Array, slopes: Callable[[Array], Array]) -> Gradients:
+        """``slopes`` gives the loss's derivatives by the logistics."""
+        units, shares = self.forward(inputs)
+        by_head = slopes(shares).astype(np.float32) * shares * (1 - shares)
+        by_unit = np.dot(by_head, self.outer[1:].T) * (1 - units * units)
+        ones = np.ones(len(inputs), np.float32)
+        return np.vstack([ones @ by_unit, inputs.T @ by_unit]), np.vstack([ones @ by_head, units.T @ by_head])
 
-    def ordering_gradients(self, pairs: Array, weight: float, least_rise: float) -> tuple[Array, Array]:
-        """Of the shortfall of each pair's rise in the logit."""
-        inputs = np.concatenate([np.ones((len(pairs), 2, 1), np.float32), pairs], axis=2).reshape(
-            2 * len(pairs), -1
+    def descend(self, gradients: Callable[[int], Gradients], *, monotone: bool) -> Network:
+        """A ``monotone`` network's heads rise with every unit, and its units with each signed predictor."""
+        names, steps, both = self.form.predictors, self.form.steps, (self.inner, self.outer)
+        stiffness = (
+            [0, *(_STIFF if name in OF_THE_PLACE else 1 for name in names)],
+            [0, *[1] * self.form.units],
         )
-        units = np.tanh(inputs @ self.inner)
-        short = np.diff((units @ self.outer[1:, 0]).reshape(-1, 2)) < least_rise
-        slopes = (short * np.float32([1, -1]) * (weight / len(pairs))).ravel()
-        outer = np.zeros_like(self.outer)
-        outer[1:, 0] = slopes @ units
-        return inputs.T @ (slopes[:, None] * self.outer[1:, 0] * (1 - units * units)), outer
-
-
-def train(form: Form, days: Sample, ordered: Array | None) -> Network:
-    """Without ``ordered`` pairs, the network gives no estimate, only the interval of ``days.scale``."""
-    estimates = ordered is not None
-    fit = _Fit(form, days, estimates)
-    chances = np.cumsum(days.weight, dtype=float)
-    drawn = fit.rng.permutation(np.searchsorted(chances, np.linspace(0, chances[-1], 4000 * _BATCH)))
-    batches = drawn.reshape(-1, _BATCH)
-    both = fit.inner, fit.outer
-    moments = [(np.zeros_like(values), np.zeros_like(values)) for values in both]
-    stiffness = [0, *(_STIFF if name in SLOW else 1 for name in form.predictors)], [0, *[1] * form.units]
-    decays = [form.decay * np.array(each, np.float32)[:, None] for each in stiffness]
-    for step in range(form.steps):
-        if estimates and step and step % _REFRESH == 0:
-            fit.refresh_bias()
-        rate = _RATE * min(step / 200, 1) * (1 + np.cos(np.pi * step / form.steps)) / 2
-        gradients = fit.gradients(batches[step % len(batches)])
-        if ordered is not None:
-            more = fit.ordering_gradients(
-                ordered[fit.rng.integers(len(ordered), size=_BATCH // 4)], *form.order
-            )
-            gradients = gradients[0] + more[0], gradients[1] + more[1]
-        for values, gradient, decay, (mean, square) in zip(both, gradients, decays, moments, strict=True):
-            gradient += 2 * decay * values
-            mean += 0.1 * (gradient - mean)
-            square += 0.01 * (gradient * gradient - square)
-            values -= np.float32(rate) * mean / (np.sqrt(square) + 1e-8)
-    heads = dict(zip(("logit", "lower", "upper"), _rounded(fit.outer.T), strict=True))
-    return Network(
-        dict(zip(("1", *form.predictors), _rounded(fit.inner), strict=True)),
-        {name: values for name, values in heads.items() if estimates or name != "logit"},
-    )
+        decays = [2 * _DECAY * np.float32(each)[:, None] for each in stiffness]
+        sign = np.float32([0, *((name in BRIGHTER) - (name in DARKER) for name in names)])[:, None]
+        moments = [(np.zeros_like(values), np.zeros_like(values)) for values in both]
+        for step in range(steps):
+            rate = np.float32(_RATE * min(step / 200, 1) * (1 + np.cos(np.pi * step / steps)) / 2)
+            for values, own, decay, (mean, square) in zip(
+                both, gradients(step), decays, moments, strict=True
+            ):
+                own += decay * values
+                mean += 0.1 * (own - mean)
+                square += 0.01 * (own * own - square)
+                values -= rate * mean / (np.sqrt(square) + 1e-8)
+            if monotone:
+                self.inner[self.inner * sign < 0] = 0
+                self.outer[1:] = np.maximum(self.outer[1:], 0)
+        return Network(
+            dict(zip(("1", *names), _rounded(self.inner), strict=True)),
+            dict(zip(self.heads, _rounded(self.outer.T), strict=True)),
+        )
 
 
 def _rounded(table: Array) -> list[list[float]]:
     return [[round(float(value), 4) + 0.0 for value in row] for row in table]
+
+
+def _batches(days: Sample, rng: np.random.Generator) -> Iterator[Array]:
+    """Rows drawn by their weight, shaped (months, days)."""
+    edges = np.flatnonzero(np.r_[True, (np.diff(days.month) != 0) | (np.diff(days.place) != 0), True])
+    chances = np.cumsum(np.add.reduceat(days.weight.astype(float), edges[:-1]))
+    while True:
+        draws = (rng.random((100, 1, 1)) + np.arange(_MONTHS)[:, None]) / _MONTHS
+        months = np.searchsorted(chances, draws * chances[-1])
+        first, count = edges[months], edges[months + 1] - edges[months]
+        yield from first + (rng.random((100, _MONTHS, _DAYS)) * count).astype(int)
+
+
+def cloud_factor(share: Array) -> Array:
+    return DARKEST + (1 - DARKEST) * share
+
+
+class _Limits:
+    """The signs' part of the loss. A change that passes its limit gains weight until it no longer does."""
+
+    def __init__(self, net: _Net, signs: Signs) -> None:
+        self.net, self.signs, self.weights = net, signs, np.zeros(signs.limits.shape)
+        self.means, self.pull = np.ones(len(signs.scale)), np.zeros(1)
+        self.chances = self.pull
+
+    def review(self) -> None:
+        predictors, scale, limits, _ = self.signs
+        shares = self.net.forward(predictors.reshape(scale.size, -1))[1].reshape(scale.shape)
+        means = (scale * cloud_factor(shares)).mean(axis=1)
+        self.means, change = means[:, 0], means[:, 1:] / means[:, :1] - 1
+        beyond = (change[..., None] - limits) * [-1, 1]
+        gain = _PRESSURE * beyond.clip(-0.01, 0.01)
+        gain[gain > 0] /= max(1, gain[gain > 0].sum() / _AT_ONCE)
+        self.weights = np.maximum(self.weights + gain, 0)
+        self.pull = np.diff(self.weights).ravel()
+        self.chances = np.cumsum(np.abs(self.pull))
+
+    def gradients(self, count: int = 192) -> Gradients:
+        pull, chances, rng = self.pull, self.chances, self.net.rng
+        drawn = np.searchsorted(chances, rng.random(count) * chances[-1])
+        series, change = np.unravel_index(drawn[:, None], self.weights.shape[:2])
+        pairs = series, rng.integers(self.signs.scale.shape[1], size=(count, 1)), (change + 1) * [0, 1]
+        weight = np.sign(pull[drawn, None]) * chances[-1] / count / self.means[series]
+        slopes = (1 - DARKEST) * weight * self.signs.scale[pairs] * [-1, 1]
+        inputs = self.signs.predictors[pairs].reshape(2 * count, -1)
+        return self.net.gradients(inputs, lambda _: slopes.reshape(-1, 1))
+
+
+def train_estimate(form: Form, days: Sample, signs: Signs | None = None, seed: int = 0) -> Network:
+    """The loss is the squared error of days and of months, in MJ. ``days`` has the form's predictors."""
+    net = _Net(form, ["logit"], seed)
+    batches, limits = _batches(days, net.rng), signs and _Limits(net, signs)
+
+    def gradients(step: int) -> Gradients:
+        rows = next(batches)
+        scale, measured = days.scale[rows], days.measured[rows]
+
+        def slopes(shares: Array) -> Array:
+            error = scale * cloud_factor(shares.reshape(rows.shape)) - measured
+            error += _MONTHLY * error.mean(axis=1, keepdims=True)
+            return (error * scale * (2 * (1 - DARKEST) / rows.size)).reshape(-1, 1)
+
+        found = net.gradients(days.predictors.take(rows.ravel(), axis=0), slopes)
+        if limits and step and step % _REVIEW == 0:
+            limits.review()
+        if limits and limits.chances[-1]:
+            more = limits.gradients()
+            return found[0] + more[0], found[1] + more[1]
+        return found
+
+    return net.descend(gradients, monotone=True)
+
+
+def train_interval(form: Form, days: Sample, kinds: Array, aims: Array) -> Network:
+    """The loss is that of two quantiles around ``days.scale``.
+
+    ``kinds`` numbers each day's climate or product, and ``aims`` is for each kind the share of days that
+    should lie beyond either end. A kind's quantiles move until they do, if the predictors can tell it apart.
+    """
+    net, tails = _Net(form, ["lower", "upper"], 0), aims.copy()
+    batches = _batches(days, net.rng)
+
+    def gradients(step: int) -> Gradients:
+        rows = next(batches).ravel()
+        estimate, top, kind = days.scale[rows], days.top[rows, None] + 0.5, kinds[rows]
+        reach = np.column_stack([estimate, days.top[rows] - estimate]) / top
+        beyond = (days.measured[rows] - estimate)[:, None] * np.float32([-1, 1]) / top
+
+        def slopes(shares: Array) -> Array:
+            missed = beyond > reach * shares
+            if step > form.steps // 8:
+                surplus = np.bincount(kind, missed.mean(axis=1) - aims[kind], len(tails))
+                tails[:] -= _EVENING * surplus / (np.bincount(kind, minlength=len(tails)) + 20)
+                tails.clip(0, 4 * aims, out=tails)
+            return _SHARPNESS * reach * (tails[kind, None] - missed) / len(rows)
+
+        return net.gradients(days.predictors.take(rows, axis=0), slopes)
+
+    return net.descend(gradients, monotone=False)

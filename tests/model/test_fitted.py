@@ -94,12 +94,27 @@ def test_clear_days_in_deserts(model, lat, elevation, tmin, span, low, high):
 
 @pytest.mark.parametrize("model", sorted(FITTED))
 def test_the_same_weather_everywhere_leaves_no_seam(model):
-    """Across the equator, Greenwich and the date line, neighbours half a degree apart hardly differ."""
+    """Neighbours a kilometre apart hardly differ: on the equator, at Greenwich, the date line and coasts."""
     one = weather.grid(ALL, days=3, shape=(1, 1), start="2020-03-20").isel(lat=0, lon=0, drop=True)
-    ds = one.expand_dims(lat=np.arange(-60, 60, 0.5), lon=[-179.75, -0.25, 0.25, 179.75])
-    found = clearness(ds, model)
-    assert np.ptp(found, axis=2).max() == 0
-    assert np.abs(np.diff(found, 2, axis=1)).max() < 1e-3
+    lat, lon = np.arange(-60, 61, 2)[:, None] + [-0.005, 0.005], [-179.995, -0.005, 0.005, 179.995]
+    found = clearness(one.expand_dims(lat=lat.ravel(), lon=lon), model)
+    for step in (
+        found[:, ::2] - found[:, 1::2],
+        found[..., 1] - found[..., 2],
+        found[..., 0] - found[..., 3],
+    ):
+        assert np.abs(step).max() < 0.005
+    inland = one.expand_dims(lat=np.arange(-4, 29, 0.5), lon=[15.0, 20.0])
+    assert np.abs(np.diff(clearness(inland, model), 2, axis=1)).max() < 1e-3
+
+
+@pytest.mark.parametrize("edition", [2, 3])
+def test_humidity_without_temperatures_leaves_the_cloud_to_speak(edition):
+    both, alone = (
+        gridrad.estimate(point(cloud=0.5 + 0.3 * WOBBLE, water_vapour=20, **more), edition=edition)
+        for more in ({"vapour_pressure": 1.2 + 0.1 * WOBBLE}, {})
+    )
+    np.testing.assert_array_equal(both.global_radiation, alone.global_radiation)
 
 
 @pytest.mark.parametrize("model", sorted(FITTED))

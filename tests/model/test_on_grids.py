@@ -85,9 +85,8 @@ def test_what_lies_outside_the_fit_is_flagged(inputs, flagged):
 
 def test_the_interval_is_wider_there():
     names = ["global_radiation_lower", "global_radiation", "global_radiation_upper"]
-    land, sea = (
-        gridrad.estimate(point(45, lon, cloud=0.5, elevation=0), variables=names) for lon in (1, -30)
-    )
+    plain = {"variables": names, "param": {"regional_weight": 0}}
+    land, sea = (gridrad.estimate(point(45, lon, cloud=0.5, elevation=0), **plain) for lon in (1, -30))
     assert np.sign((sea - land).to_array().values.ravel()).tolist() == [-1, 0, 1]
 
 
@@ -98,7 +97,7 @@ def test_the_stand_in_elevation_warns_on_an_ice_sheet(lat, lon):
 
 
 def test_against_era5(grids):
-    scores = reanalysis.era5(grids, [2]).set_index(["inputs", "place"])
+    scores = reanalysis.era5(grids).set_index(["inputs", "place"])
     limits = dict.fromkeys(["sea off Cornwall", "its coast", "Halifax", "Victoria"], 15) | {"Iqaluit": 20}
     for inputs in ("T", "T, rain"):
         bias = scores.loc[inputs, "bias"]

@@ -9,9 +9,10 @@ import gridrad
 from scripts import scores
 from scripts.accuracy import with_tables
 from scripts.changes import monthly, pieces, warmer
-from scripts.fitting.forms import FORMS, Case, Form
+from scripts.fitting.forms import PLANS, Case, Form
 from scripts.fitting.sampling import Sample, sample
-from scripts.fitting.training import train
+from scripts.fitting.signs import Signs
+from scripts.fitting.training import train_estimate, train_interval
 from scripts.refit import COEFFICIENTS
 from scripts.stations import HUMIDITY, TR, T, everyone, load
 from tests.weather import UNITS
@@ -78,20 +79,20 @@ def network(data):
 
 
 @pytest.mark.parametrize("inputs", ["T", "T, rain", "T, humidity", "cloud, weather", "sunshine, weather"])
-def test_the_second_edition_beats_the_first_and_heeds_neither_warming_nor_interpolation(network, inputs):
+def test_the_latest_edition_beats_the_first_and_heeds_neither_warming_nor_interpolation(network, inputs):
     model, needs, given = scores.OWN[inputs]
-    first, second, warm, smooth = (
+    first, latest, warm, smooth = (
         score(network, model, needs, given[len(needs) :], **options)
         for options in (
-            {"settings": scores.FIRST},
+            {"settings": {"edition": 1}},
             {},
             {"change": warmer(4)},
             {"change": monthly(interpolated=True)},
         )
     )
-    assert second.rmse < first.rmse
-    assert -0.02 < (warm.bias - second.bias) / second["mean"] < 0.005
-    assert abs(smooth.bias - second.bias) / second["mean"] < 0.05
+    assert latest.rmse < first.rmse
+    assert -0.02 < (warm.bias - latest.bias) / latest["mean"] < 0.005
+    assert abs(smooth.bias - latest.bias) / latest["mean"] < 0.05
 
 
 def test_the_sky_splits_measured_radiation_as_well_as_collares_pereira(data):
@@ -104,29 +105,48 @@ def test_the_sky_splits_measured_radiation_as_well_as_collares_pereira(data):
 
 def test_the_fit_sees_what_estimate_computes(stations):
     sion, inputs = next(station for station in stations if station.name == "mch_sio"), TR + HUMIDITY
-    form = FORMS["fitted_rain"]._replace(cases=[Case(inputs)])
+    plan = PLANS["fitted_rain"]._replace(cases=[Case(inputs)], normals=())
     network = COEFFICIENTS.networks["fitted_rain"]
-    assert network.predictors == form.predictors, "run python -m scripts.refit"
-    days = sample("fitted_rain", form, [sion])
-    logit = network(dict(zip(form.predictors, days.predictors.T, strict=True)))["logit"]
+    assert network.predictors == plan.estimate.predictors, "run python -m scripts.refit"
+    days = sample("fitted_rain", plan, [sion], None)
+    logit = network(dict(zip(network.predictors, days.predictors.T, strict=False)))["logit"]
     ds = xr.Dataset(
         {name: ("time", sion.table[name].to_numpy(), {"units": UNITS[name]}) for name in inputs},
         {"time": sion.table.index.to_numpy(), "lat": sion.lat, "lon": sion.lon},
     ).assign(elevation=((), sion.elevation, {"units": "m"}))
-    found = gridrad.estimate(ds, "fitted_rain").global_radiation[sion.known([*TR, "global_radiation"])]
-    np.testing.assert_allclose(
-        np.sort(days.scale * (0.06 + 0.94 / (1 + np.exp(-logit)))), np.sort(found), rtol=1e-5
-    )
+    found = gridrad.estimate(ds, "fitted_rain", param={"regional_weight": 0}).global_radiation
+    drawn = np.isin(12 * ds.time.dt.year + ds.time.dt.month - 1, days.month)
+    known = found[drawn & sion.known([*TR, "global_radiation"])]
+    np.testing.assert_allclose(days.scale * (0.06 + 0.94 / (1 + np.exp(-logit))), known, rtol=1e-5)
 
 
-def test_training_recovers_a_known_curve_and_its_interval():
+def curve(logit):
+    return 30 * (0.06 + 0.94 / (1 + np.exp(-logit)))
+
+
+@pytest.fixture
+def known_days():
+    """On a known curve, with noise that is even between -1 and 1."""
     rng, size = np.random.default_rng(0), 20_000
     x, noise = rng.uniform(-1, 1, (2, size)).astype("f4")
-    scale, same = np.full(size, 30, "f4"), np.arange(size) % 200
-    measured = scale * (0.06 + 0.94 / (1 + np.exp(-0.5 - 2 * x))) + noise
-    days = Sample(x[:, None], measured, scale + 10, scale, np.ones(size), same, same)
-    network = train(Form(["x"], 4, 1e-5, [], 3000), days, np.float32([[[0], [0.1]]]))
-    heads = network({"x": np.float32([-0.5, 0, 0.5])})
-    assert heads["logit"] == pytest.approx([-0.5, 0.5, 1.5], abs=0.05)
-    estimate = 30 * (0.06 + 0.94 / (1 + np.exp(-heads["logit"])))
-    assert estimate / (1 + np.exp(-heads["lower"])) == pytest.approx([0.9] * 3, abs=0.2)
+    scale, month, ones = np.full(size, 30, "f4"), np.arange(size) // 30, np.ones(size, int)
+    return Sample(x[:, None], curve(0.5 + 2 * x) + noise, scale + 10, scale, month, ones, ones, ones)
+
+
+def test_training_recovers_a_known_curve_and_its_interval(known_days):
+    form, x = Form(["x"], 4, 2000), np.float32([-0.5, 0, 0.5])
+    assert train_estimate(form, known_days)({"x": x})["logit"] == pytest.approx([-0.5, 0.5, 1.5], abs=0.05)
+    around = known_days._replace(scale=curve(0.5 + 2 * known_days.predictors[:, 0]))
+    lower = train_interval(form, around, 0 * around.place, np.array([0.05]))({"x": x})["lower"]
+    assert curve(0.5 + 2 * x) / (1 + np.exp(-lower)) == pytest.approx([0.9] * 3, abs=0.2)
+
+
+def test_a_sign_is_held_by_the_form_or_by_the_fit_against_the_data(known_days):
+    rain = train_estimate(Form(["wet_today"], 4, 500), known_days)
+    assert (np.diff(rain({"wet_today": np.linspace(-1, 1, 9, dtype="f4")})["logit"]) <= 0).all()
+    pair = np.float32([0, 0.1])  # the data rise by 7 % here
+    limit = Signs(
+        pair.reshape(1, 1, 2, 1), np.full((1, 1, 2), 30, "f4"), np.array([[[-1, 0.06]]]), np.ones(1)
+    )
+    low, high = curve(train_estimate(Form(["x"], 4, 4000), known_days, limit)({"x": pair})["logit"])
+    assert high / low == pytest.approx(1.06, abs=0.003)

@@ -54,7 +54,9 @@ def test_outputs_that_follow_from_observed_radiation():
         point(cloud=0), variables="extraterrestrial_radiation"
     ).extraterrestrial_radiation.item()
     half = top / 2
-    found = gridrad.estimate(point(global_radiation=half), diffuse="de_jong", variables=EVERY).squeeze()
+    found = gridrad.estimate(
+        point(global_radiation=half), "observed", diffuse="de_jong", variables=EVERY
+    ).squeeze()
     shares = {"diffuse_radiation": 0.6, "direct_radiation": 0.4, "par": 0.5, "par_photons": 2.105}
     for name, share in {**shares, "global_radiation": 1, "par_diffuse": 0.5 * 0.6 * 1.192}.items():
         assert found[name] == pytest.approx(share * half, rel=1e-5)

@@ -32,7 +32,7 @@ def test_the_first_edition_by_name_and_the_latest_by_default(cli):
     assert_same("first.zarr", "finished.zarr")
     assert cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[0] == 0
     attrs = xr.open_zarr("new.zarr", consolidated=False).attrs
-    assert (edition("first.zarr"), edition("new.zarr")) == ("1", "2")
+    assert (edition("first.zarr"), edition("new.zarr")) == ("1", "3")
     assert len(attrs["gridrad_coefficients"]) == 16
     assert "edition" not in cli(*jobs.FINISHED["ritchie.zarr"].replace("ritchie.zarr", "new.zarr").split())[1]
 
@@ -41,7 +41,7 @@ def test_overwriting_starts_anew_but_an_interrupted_overwrite_resumes(cli):
     assert "Wrote 2 of 3 blocks" in cli(*jobs.UNFINISHED.split(), "--overwrite")[1]
     assert_same("unfinished.zarr", "finished.zarr")
     assert "Wrote 3 of 3 blocks" in cli(*jobs.UNFINISHED.split(), "--overwrite")[1]
-    assert edition("unfinished.zarr") == "2"
+    assert edition("unfinished.zarr") == "3"
 
 
 @pytest.mark.parametrize(

@@ -102,6 +102,8 @@ def _radiation(station: Station, settings: FillSettings) -> tuple[Array, str, Es
     how = _describe(estimated, settings)
     if math.isnan(station.lon) and math.isnan(station.elevation):
         how += "; at sea level, for want of --lon or --elevation"
+    if math.isnan(station.lon) and "regional_weight" in estimated.recipe.params:
+        how += "; as if inland and with no regional term, for want of --lon"
     if not settings.generate:
         return estimated.values, how, estimated
     drawn = _drawn(station, estimated.values, settings, measured=False)

@@ -35,7 +35,8 @@ def latitude(slab: Slab) -> Array:
 
 
 def longitude(slab: Slab) -> Array:
-    return slab.tile.latlon[1][None].astype(np.float32)
+    """0 where it is unknown, as for a station of which only the latitude was given."""
+    return np.nan_to_num(slab.tile.latlon[1][None]).astype(np.float32)
 
 
 def day_of_year(slab: Slab) -> Array:

@@ -10,25 +10,31 @@ from gridrad.core.fused import seldom
 from gridrad.core.types import Array
 from gridrad.model.slab import Slab
 from gridrad.model.table import FITTED, MODELS
+from gridrad.model.terms import regional
 from gridrad.model.terms.estimate import Estimate, by_model
-from gridrad.model.terms.predictors import NEEDS, RAIN, predictor
+from gridrad.model.terms.predictors import NEEDS
 from gridrad.physics import fitted
 from gridrad.physics.clear_sky import ClearSky
 
 _WIDER = 0.2
 """Added to the logits of an interval's two reaches where the model is outside what it was fitted on."""
+_ON_ISLANDS = 0.6
+"""Added besides on a steep island, unless the model has cloud or sunshine."""
 
 
 def predictors(slab: Slab, names: Iterable[str]) -> dict[str, Any]:
     """Those for which the run has the inputs."""
-    return {name: predictor(slab, name) for name in names if slab.tile.feeds.keys() >= NEEDS.get(name, set())}
+    return {name: slab[name] for name in names if slab.tile.feeds.keys() >= NEEDS.get(name, set())}
 
 
 def _heads(model: str, slab: Slab) -> dict[str, Array]:
-    """The models of temperature and of rain share a network, which keeps their levels together."""
-    dry = model == "fitted_temperature"
-    network = slab.recipe.edition.coefficients.networks["fitted_rain" if dry else model]
-    return network(predictors(slab, (name for name in network.predictors if not (dry and name in RAIN))))
+    network = slab.recipe.edition.coefficients.networks[model]
+    return network(predictors(slab, network.predictors))
+
+
+def _reaches(model: str, slab: Slab) -> dict[str, Array]:
+    network = slab.recipe.edition.coefficients.intervals[model]
+    return network(predictors(slab, network.predictors))
 
 
 def _logit(slab: Slab, model: str) -> Array:
@@ -62,16 +68,19 @@ def brightest(slab: Slab, cloudless: ClearSky, mu: Array) -> Array:
 
 def _sky(model: str, slab: Slab, brightest: Array) -> fitted.Sky:
     albedo = slab["albedo"] if "albedo" in slab.tile.feeds else None
-    return fitted.Sky(brightest, _logit(slab, model), slab["cloudless"].total, albedo)
+    clear = brightest * regional.regional_factor(slab, model)
+    return fitted.Sky(clear, _logit(slab, model), slab["cloudless"].total, albedo)
 
 
 def _reach(slab: Slab, end: str, model: str) -> Any:
     """How far an end of the interval lies from the estimate, as a share of the way to 0 or to H0."""
     if model == "observed":
         return np.float32(0)
-    logit = slab[f"{model}.heads"][end]
+    logit = slab[f"{model}.reaches"][end]
     if model in FITTED:
         logit = logit + np.float32(_WIDER) * slab[f"{model}.outside"]
+    if model in ("fitted_temperature", "fitted_rain"):
+        logit = logit + np.float32(_ON_ISLANDS) * slab["island_slope"]
     return fitted.logistic(logit)
 
 
@@ -91,6 +100,8 @@ TERMS: Mapping[str, Callable[..., Any]] = {
         term.__name__: term
         for term in (weather_logit, brightest, global_radiation_lower, global_radiation_upper)
     },
-    **{f"{model}.heads": partial(_heads, model) for model in MODELS},
+    **regional.TERMS,
+    **{f"{model}.heads": partial(_heads, model) for model in FITTED},
+    **{f"{model}.reaches": partial(_reaches, model) for model in MODELS},
     **{f"{model.removeprefix('fitted_')}_sky": partial(_sky, model) for model in FITTED},
 }

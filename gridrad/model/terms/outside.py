@@ -29,17 +29,27 @@ def high_or_icy(latitude: Array, longitude: Array, pressure_ratio: Array) -> Arr
     return (pressure_ratio < air.pressure_ratio(HIGHEST)) | world.is_icy(latitude, longitude)
 
 
+def island_slope(sea_share: Array, pressure_ratio: Array, latitude: Array) -> Array:
+    """1 on high ground beside a warm sea. The weather cannot tell its cloudy side from its sunny one."""
+    warm = ((40 - np.abs(latitude)) / 10).clip(0, 1)
+    return warm * (4 * sea_share - 0.4).clip(0, 1) * (25 * (1 - pressure_ratio) - 0.5).clip(0, 1)
+
+
 def _outside(model: str, slab: Slab, sea_on_the_map: Array, elevation: Array, high_or_icy: Array) -> Array:
     at_sea = sea_on_the_map & (elevation < _SHORE)
     found = [high_or_icy, at_sea]
     if {"tmax", "tmin"} <= slab.tile.feeds.keys():
         found[1] = at_sea & ~(slab["range_mean_31"] > _RANGE_OF_LAND)
     if ("tmax",) in MODELS[model].requires:
-        found += [slab["range_mean_31"] < _RANGE_OF_WATER, slab["days_known"] < _FEW_DAYS]
+        found += [
+            slab["range_mean_31"] < _RANGE_OF_WATER,
+            slab["days_known"] < _FEW_DAYS,
+            slab["island_slope"] > 0.5,
+        ]
     return reduce(np.logical_or, found)
 
 
 TERMS: Mapping[str, Callable[..., Any]] = {
-    **{term.__name__: term for term in (sea_on_the_map, high_or_icy)},
+    **{term.__name__: term for term in (sea_on_the_map, high_or_icy, island_slope)},
     **{f"{model}.outside": partial(_outside, model) for model in FITTED},
 }

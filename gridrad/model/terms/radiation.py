@@ -87,8 +87,8 @@ def par(global_radiation: Array, par_fraction: Values) -> Array:
     return global_radiation * par_fraction
 
 
-def par_diffuse(par: Array, diffuse_fraction: Array) -> Array:
-    return par * diffuse.par_diffuse_fraction(diffuse_fraction)
+def par_diffuse(slab: Slab, par: Array, diffuse_fraction: Array) -> Array:
+    return par * diffuse.par_diffuse_fraction(diffuse_fraction, slab.recipe.par_scattering)
 
 
 def par_photons(global_radiation: Array, photons_per_mj: Values) -> Array:
