@@ -37,6 +37,8 @@ class Plan(NamedTuple):
     """The inputs that it is also given from the world's monthly normals."""
     faith: float = 1.0
     """The factor on the weight of cells, and on the likely size of the regional term."""
+    cool_era5: float = 1.0
+    """A further factor for ERA5's cells outside the tropics, of which there are few and short records."""
 
     @property
     def predictors(self) -> list[str]:
@@ -133,7 +135,11 @@ def _published(name: str) -> Plan:
 
 PLANS = {
     "fitted_temperature": Plan(
-        _weather_cases(T), Form([*_TEMPERATURE, *_DOUBT], 12, 8000), Form(_TEMPERATURE, 12, 10_000), T
+        _weather_cases(T),
+        Form([*_TEMPERATURE, *_DOUBT], 12, 8000),
+        Form(_TEMPERATURE, 12, 10_000),
+        T,
+        cool_era5=2.5,
     ),
     "fitted_rain": Plan(
         [*_weather_cases(TR), *(Case(TR, 0.02, monthly("precip", interpolated=j)) for j in (False, True))],

@@ -119,6 +119,11 @@ def _of_station(model: str, names: list[str], case: Case, station: Station, plac
     return _days(model, names, slab, {"measured": measured, "month": month, "place": place}, draw <= last)
 
 
+def _emphasis(plan: Plan, station: Station) -> float:
+    cool = station.product == "ERA5" and abs(station.lat) > 30
+    return (plan.faith if station.product else 1) * (plan.cool_era5 if cool else 1)
+
+
 def _parts(model: str, plan: Plan, stations: Sequence[Station], normals: xr.Dataset) -> Iterator[list[Array]]:
     for case in plan.cases:
         usable = {
@@ -131,7 +136,7 @@ def _parts(model: str, plan: Plan, stations: Sequence[Station], normals: xr.Data
             most = 3650 if evidence and plan.estimate else max(200, int(_DAYS * weight))
             days = _of_station(model, plan.predictors, case, usable[place], place, most)
             if count := len(days[0]):
-                share = weight * (plan.faith if usable[place].product else 1)
+                share = weight * _emphasis(plan, usable[place])
                 yield [*days, np.full(count, share / count, np.float32), np.full(count, evidence)]
     if plan.normals:
         slab, month = slab_of_months(model, normals, plan.normals), np.array(YEAR.month - 1)[:, None, None]

@@ -144,9 +144,9 @@ def test_training_recovers_a_known_curve_and_its_interval(known_days):
 def test_a_sign_is_held_by_the_form_or_by_the_fit_against_the_data(known_days):
     rain = train_estimate(Form(["wet_today"], 4, 500), known_days)
     assert (np.diff(rain({"wet_today": np.linspace(-1, 1, 9, dtype="f4")})["logit"]) <= 0).all()
-    pair = np.float32([0, 0.1])  # the data rise by 7 % here
+    pair = np.float32([0, 0.5])  # the data rise by 28 % here
     limit = Signs(
-        pair.reshape(1, 1, 2, 1), np.full((1, 1, 2), 30, "f4"), np.array([[[-1, 0.06]]]), np.ones(1)
+        pair.reshape(1, 1, 2, 1), np.full((1, 1, 2), 30, "f4"), np.array([[[-1, 0.25]]]), np.ones(1)
     )
     low, high = curve(train_estimate(Form(["x"], 4, 4000), known_days, limit)({"x": pair})["logit"])
-    assert high / low == pytest.approx(1.06, abs=0.003)
+    assert high / low == pytest.approx(1.25, abs=0.008)
