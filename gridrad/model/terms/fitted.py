@@ -18,7 +18,7 @@ from gridrad.physics.clear_sky import ClearSky
 
 _WIDER = 0.2
 """Added to the logits of an interval's two reaches where the model is outside what it was fitted on."""
-_ON_ISLANDS = 0.6
+_ON_ISLANDS = 0.8
 """Added besides on a steep island, unless the model has cloud or sunshine."""
 
 
