@@ -127,7 +127,7 @@ def test_diffuse_and_par_come_from_measured_global_radiation(calibrate, tmp_path
     expected = {"diffuse.sunshine.diffuse_a": 0.9, "diffuse.sunshine.diffuse_b": -0.7, "photons_per_mj": 1.9}
     for key, value in {**expected, "par_fraction": 0.45}.items():
         assert fitted(file, key)[0] == pytest.approx(value, abs=0.003)
-    assert gridrad.estimate(sky, calibration=path).source.endswith("diffuse by sunshine")
+    assert gridrad.estimate(sky, calibration=path).source.endswith("by sunshine; par_fraction varies")
 
 
 def test_the_default_diffuse_method_keeps_its_calibration_under_another_model(calibrate, tmp_path, sky):

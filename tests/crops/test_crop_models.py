@@ -23,11 +23,11 @@ SOWINGS = [dt.date(1999, 3, 1), dt.date(1999, 11, 10)]  # the second grows acros
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """A store, and each day's numbers in it and in its weather."""
+    """A store, and each day's numbers in it and in its weather. A released edition keeps the yields fixed."""
     folder = tmp_path_factory.mktemp("site")
     weather = farm("1999-01-01", 731, lat=(-15.0,), lon=(312.0,))
     weather.to_netcdf(folder / "w.nc")
-    gridrad.run(**{name: f"{folder}/w.nc#{name}" for name in weather}, output=folder / "r.zarr")
+    gridrad.run(**{name: f"{folder}/w.nc#{name}" for name in weather}, edition=2, output=folder / "r.zarr")
     weather["global_radiation"] = load(folder / "r.zarr").global_radiation
     return folder / "r.zarr", weather.squeeze().astype(float).to_dataframe()
 

@@ -66,6 +66,7 @@ def test_observed_hours_are_kept_and_split_as_pvlib_does(tmp_path, era5):
     steps = run(
         tmp_path,
         global_radiation=f"{path}#ssrd",
+        model="observed",
         step="1h",
         start="2017-03",
         end="2017-06",

@@ -81,7 +81,8 @@ def test_extra_dimensions_and_a_lone_day():
     assert found.par.dims == ("time", "member", "lat", "lon")
     xr.testing.assert_identical(found.isel(member=1).compute(), gridrad.estimate(weather.grid(seed=2)))
     cloud = weather.grid(["cloud"])
-    xr.testing.assert_identical(gridrad.estimate(cloud.isel(time=9)), gridrad.estimate(cloud).isel(time=9))
+    lone, series = (gridrad.estimate(cloud.isel(time=days)) for days in (9, [9]))
+    xr.testing.assert_identical(lone, series.isel(time=0))
 
 
 def test_a_projected_grid_equals_its_cells_as_stations():
