@@ -143,7 +143,7 @@ def _known_parameters() -> dict[str, Parameter]:
     owned = {
         f"{owner}.{k}": spec for owner, method in owners.items() for k, spec in method.parameters.items()
     }
-    return {**owned, **SHARED_PARAMETERS, **ANCHOR.parameters}
+    return {**owned, **SHARED_PARAMETERS, **ANCHOR.parameters, **EDITIONS[LATEST].parameters(MODELS)}
 
 
 def read_calibration(path: str) -> Calibration:

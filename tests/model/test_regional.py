@@ -135,3 +135,15 @@ def test_a_map_has_the_bits_of_its_cells_across_many_patches():
     whole = gridrad.estimate(ds)
     for part in ({"lat": slice(5, 8), "lon": slice(26, 30)}, {"lat": 6, "lon": 28}):
         xr.testing.assert_identical(gridrad.estimate(ds.isel(part)), whole.isel(part))
+
+
+def test_a_calibration_made_without_it_is_applied_without_it(tmp_path):
+    ds = point(*SOUTH_CHINA, "2021-01-01", tmax=np.tile(WEATHER["tmax"], 3), tmin=6, elevation=0)
+    off = {"regional_weight": 0}
+    measured = 0.95 * gridrad.estimate(ds, param=off).global_radiation
+    columns = {"tmax (degC)": ds.tmax, "tmin (degC)": ds.tmin, "global_radiation (MJ m-2 d-1)": measured}
+    table = pd.DataFrame({"date": ds.time, **columns, "lat": 28, "lon": 110, "elevation": 0})
+    table.to_csv(tmp_path / "station.csv", index=False)
+    gridrad.calibrate(stations=tmp_path / "station.csv", param=off, output=tmp_path / "fit.json")
+    found = gridrad.estimate(ds, calibration=tmp_path / "fit.json").global_radiation
+    assert float(found.mean() / measured.mean()) == pytest.approx(1, abs=0.03)
